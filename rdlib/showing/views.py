@@ -1,0 +1,126 @@
+"""Three ways to frame a mesh: whole, zoomed in on a corner, or stretched to show its layers."""
+
+from dataclasses import dataclass, replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
+
+from rdlib.describing.mesh import Mesh
+from rdlib.showing.sections import Floats, Section, section_of
+
+Zoom = float | tuple[float, float]
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_ROOM_FOR_LEVEL_TICKS = 3.0  # inches; on a narrower axis, long labels are slanted
+
+
+@dataclass(frozen=True)
+class View:
+    """A section in the coordinates in which it is drawn, and the window from `low` to `high`."""
+
+    section: Section
+    low: Floats
+    high: Floats
+    zoomed: bool = False
+    stretched_axes: tuple[Floats, ...] | None = None
+
+    def new_axes(self) -> Axes:
+        """Open a figure of a shape that suits the window."""
+        return plt.subplots(figsize=(5.6, 4.3) if len(self.low) == 2 else None)[1]
+
+    def frame(self, ax: Axes) -> None:
+        """Set the limits, ticks, labels and shape of `ax`."""
+        for k, direction in enumerate(self.section.directions):
+            axis, label = (ax.xaxis, ax.yaxis)[k], "xyz"[direction]
+            low, high = self.low[k], self.high[k]
+            if self.stretched_axes is not None:
+                _tick_true_coordinates(axis, self.stretched_axes[k], slant=k == 0 and _narrow(ax))
+                label += " (stretched)"
+            elif self.zoomed:
+                # Distances from the corner: 1 + 1e-7 would need too many digits.
+                steps = MaxNLocator(2, steps=[1, 2, 5, 10]).tick_values(0, high - low)
+                offsets = [step for step in steps if 0 <= step <= (high - low) * (1 + 1e-6)]
+                axis.set_ticks(low + np.array(offsets), [_short(offset) for offset in offsets])
+                label += f" {'−' if low > 0 else '+'} {abs(low):g}" if low else ""
+            elif len(self.low) == 2:
+                axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+            axis.set_label_text(f"${label[0]}${label[1:]}")
+        if len(self.low) == 1:
+            # A margin keeps a layer, which looks vertical, from hiding behind the y axis.
+            margin = 0.03 * (self.high[0] - self.low[0])
+            ax.set_xlim(self.low[0] - margin, self.high[0] + (0 if self.zoomed else margin))
+        else:
+            ax.set_xlim(self.low[0], self.high[0])
+            ax.set_ylim(self.low[1], self.high[1])
+            width, height = self.high - self.low
+            # True shape, unless that would leave a sliver.
+            ax.set_box_aspect(height / width if 0.1 <= height / width <= 10 else 1)
+            ax.grid(False)
+            ax.spines[:].set_visible(True)
+        if self.section.title and not ax.get_title():
+            ax.set_title(self.section.title)
+
+
+def view_of(mesh: Mesh, zoom: Zoom | None, stretch: bool, cut: tuple[str, float] | None) -> View:
+    """Check the framing options of a plot and return the view that they describe."""
+    section = section_of(mesh, cut)
+    axes = None
+    if stretch:
+        if zoom is not None:
+            raise ValueError(f"zoom={zoom!r} and stretch=True exclude each other: choose one.")
+        if mesh.axes is None:
+            raise ValueError("stretch=True needs a tensor mesh; on this mesh, use zoom instead.")
+        axes = tuple(mesh.axes[direction] for direction in section.directions)
+        columns = zip(section.points.T, axes, strict=True)
+        indices = [np.interp(column, axis, np.arange(len(axis))) for column, axis in columns]
+        section = replace(section, points=np.column_stack(indices))
+
+    used = section.points[section.used()]
+    low, high = used.min(axis=0), used.max(axis=0)
+    if zoom is None:
+        return View(section, low, high, stretched_axes=axes)
+
+    widths = np.asarray(zoom)
+    if widths.dtype.kind not in "iuf" or widths.shape not in ((), low.shape):
+        raise TypeError(f"zoom must be the width of the window, or one for each axis: {zoom!r}.")
+    if not (low + widths > low).all():
+        raise ValueError(f"zoom must be a positive width, such as 10 * eps**0.5, not {zoom!r}.")
+    high = np.minimum(high, low + widths)
+    section = section.below(high)
+    if len(section.polygons) == 0:
+        raise ValueError(f"No cell is within zoom={zoom!r} of the corner {low}: widen the window.")
+    return View(section, low, high, zoomed=True)
+
+
+def _narrow(ax: Axes) -> bool:
+    return ax.bbox.width / ax.figure.dpi < _ROOM_FOR_LEVEL_TICKS
+
+
+def _tick_true_coordinates(axis: Axis, nodes: Floats, *, slant: bool) -> None:
+    """Mark the ends and the quarters, where a Shishkin mesh has its transition points."""
+    last = len(nodes) - 1
+    indices = sorted({0, last // 4, last - last // 4, last})
+    labels = [_coordinate(nodes[index], nodes[0], nodes[-1]) for index in indices]
+    axis.set_ticks(indices, labels)
+    if slant and max(map(len, labels)) > 4:
+        plt.setp(axis.get_ticklabels(), rotation=40, ha="right", rotation_mode="anchor")
+
+
+def _coordinate(x: float, *ends: float) -> str:
+    """Write a point very near an end of its axis as, for instance, 1−2×10⁻⁷."""
+    for end in ends:
+        if end != 0 and 0 < abs(x - end) < 0.01 * abs(end):
+            return _short(end, 4) + ("+" if x > end else "−") + _short(abs(x - end), 1)
+    return _short(x, 4 if x in ends else 1 if abs(x) < 0.01 else 2 if abs(x) < 1 else 3)
+
+
+def _short(x: float, digits: int = 3) -> str:
+    """Write a number in few characters, and without mathtext, which is slow to lay out."""
+    if x == 0 or 0.001 <= abs(x) < 1e4:
+        return f"{float(f'{x:.{digits}g}'):g}".replace("-", "−")
+    mantissa, exponent = f"{x:.{digits - 1}e}".split("e")
+    factor = f"{float(mantissa):g}×".replace("-", "−").removeprefix("1×")
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
