@@ -1,0 +1,1 @@
+"""Iterations and preconditioners. They see matrices and operators, never a problem."""

@@ -1,0 +1,124 @@
+"""The multilevel preconditioners of Bramble, Pasciak and Vassilevski, and their simplification.
+
+Each takes a dual vector, such as a residual, and returns coordinates in the finest space.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
+
+from ..describing.arguments import Array, positive_number, real_array, vector_of
+from .nested_spaces import NestedSpaces
+from .operators import symmetric_operator
+
+
+def bpv_weights(eps: float, sizes: ArrayLike, c_star: float = 1.0) -> Array:
+    """Return ``γ_k = 1 / (eps / h_k**2 + c_star)`` for the mesh sizes ``h_k``, coarsest first.
+
+    Examples
+    --------
+    >>> import rdlib as rd
+    >>> rd.bpv_weights(1 / 16, [1 / 2, 1 / 4, 1 / 8]).tolist()
+    [0.8, 0.5, 0.2]
+    """
+    h = real_array("sizes", sizes)
+    return 1 / (positive_number("eps", eps) / h**2 + positive_number("c_star", c_star))
+
+
+def bpv(spaces: NestedSpaces, weights: ArrayLike) -> LinearOperator:
+    """Return ``Σ γ_k (Q_k - Q_(k-1))`` with exact projections: a mass solve on every level.
+
+    Examples
+    --------
+    >>> import rdlib as rd
+    >>> system = rd.System(rd.Problem(1e-2, 1, 0), rd.uniform_mesh(3))
+    >>> P = rd.bpv(system.spaces(), rd.bpv_weights(1e-2, system.hierarchy.sizes))
+    >>> rd.condition_number(system.A, P) < 20
+    True
+    """
+    steps = _summed_by_parts(spaces, weights)
+
+    def apply(r: Array) -> Array:
+        duals = enumerate(spaces.restrict(r))
+        return spaces.accumulate([steps[k] * (spaces.mass_inverse(k) @ r_k) for k, r_k in duals])
+
+    return symmetric_operator(spaces.masses[-1].shape[0], apply)
+
+
+def bpv_local(spaces: NestedSpaces, weights: ArrayLike) -> LinearOperator:
+    """Return the original variant ``Σ γ_k (Q~_k - Q~_(k-1))**2``, which has no mass solve.
+
+    Examples
+    --------
+    >>> import rdlib as rd
+    >>> system = rd.System(rd.Problem(1e-2, 1, 0), rd.uniform_mesh(3))
+    >>> P = rd.bpv_local(system.spaces(), rd.bpv_weights(1e-2, system.hierarchy.sizes))
+    >>> rd.pcg(system.A, system.L[system.mesh.interior], P).converged
+    True
+    """
+    gamma, D = _checked_weights(spaces, weights), spaces.lumped_masses
+
+    def difference(k: int, dual: Array) -> Array:
+        """Apply Q~_k - Q~_(k-1) within V_k, to a function given by its dual vector."""
+        if k == 0:
+            return dual / D[0]
+        P = spaces.prolongations[k - 1]
+        return dual / D[k] - P @ (P.T @ dual / D[k - 1])
+
+    def apply(r: Array) -> Array:
+        duals = enumerate(spaces.restrict(r))
+        return spaces.accumulate(
+            [gamma[k] * difference(k, spaces.masses[k] @ difference(k, r_k)) for k, r_k in duals]
+        )
+
+    return symmetric_operator(len(D[-1]), apply)
+
+
+def sbpv(spaces: NestedSpaces, weights: ArrayLike, *, lumped: bool = False) -> LinearOperator:
+    """Return the simplified preconditioner ``γ_J I + Σ (γ_k - γ_(k+1)) Q~_k``.
+
+    As a matrix it is ``γ_J M_J^-1 + Σ (γ_k - γ_(k+1)) E_k D_k^-1 E_k^T``, summed over ``k < J``.
+    Beyond the one mass solve, its cost is proportional to the number of unknowns.
+
+    Parameters
+    ----------
+    spaces : NestedSpaces
+    weights : array_like
+        Positive and non-increasing, one for each space: see `bpv_weights`.
+    lumped : bool
+        Use ``D_J`` in place of ``M_J``, which removes the mass solve.
+
+    Examples
+    --------
+    The form printed in the paper, with the plain inner product and a constant c*:
+
+    >>> import rdlib as rd
+    >>> system = rd.System(rd.examples.four_layers(1e-5), rd.uniform_mesh(3))
+    >>> weights = rd.bpv_weights(1e-5, system.hierarchy.sizes, c_star=2)
+    >>> P = rd.sbpv(system.spaces(weighted=False), weights)
+    >>> rd.condition_number(system.A, P) < 3
+    True
+    """
+    steps, D = _summed_by_parts(spaces, weights), spaces.lumped_masses
+    if steps.min() < 0:
+        raise ValueError(f"weights must not increase from coarse to fine, got {weights}")
+
+    def apply(r: Array) -> Array:
+        parts = [r_k / D_k for r_k, D_k in zip(spaces.restrict(r), D, strict=True)]
+        if not lumped:
+            parts[-1] = spaces.mass_inverse(spaces.J) @ r
+        return spaces.accumulate([step * part for step, part in zip(steps, parts, strict=True)])
+
+    return symmetric_operator(len(D[-1]), apply)
+
+
+def _checked_weights(spaces: NestedSpaces, weights: ArrayLike) -> Array:
+    gamma = vector_of("weights", weights, spaces.J + 1)
+    if gamma.min() <= 0:
+        raise ValueError(f"weights must be positive, got {weights}")
+    return gamma
+
+
+def _summed_by_parts(spaces: NestedSpaces, weights: ArrayLike) -> Array:
+    """Return γ_k - γ_(k+1), taking γ_(J+1) to be zero."""
+    return -np.diff(_checked_weights(spaces, weights), append=0.0)

@@ -1,0 +1,62 @@
+"""Small helpers for linear operators."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, dia_array, issparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
+
+from ..describing.arguments import Array
+
+Operator = Any  # A dense or sparse matrix, or a LinearOperator: anything with `shape` and `@`.
+
+
+def symmetric_operator(size: int, apply: Callable[[Array], Array]) -> LinearOperator:
+    """Wrap a function of a flat vector so that it also takes columns and matrices."""
+
+    def matvec(vector: Any) -> Array:
+        return apply(np.asarray(vector, dtype=float).ravel())
+
+    return LinearOperator((size, size), matvec=matvec, rmatvec=matvec, dtype=float)
+
+
+def as_operator(name: str, operator: Operator, size: int | None = None) -> LinearOperator:
+    """Return a square matrix or operator as a LinearOperator; None is the identity."""
+    if operator is None and size is not None:
+        return symmetric_operator(size, np.copy)
+    if not (isinstance(operator, LinearOperator | np.ndarray) or issparse(operator)):
+        raise TypeError(
+            f"{name} must be a matrix or a scipy.sparse.linalg.LinearOperator, "
+            f"got a {type(operator).__name__}"
+        )
+    expected = (operator.shape[0] if size is None else size,) * 2
+    if operator.shape != expected:
+        raise ValueError(f"{name} must have shape {expected}, got {operator.shape}")
+    return aslinearoperator(operator)
+
+
+def positive_diagonal(matrix: Operator) -> Array:
+    """Return the diagonal of a matrix that is meant to be positive definite."""
+    diagonal = np.asarray(matrix.diagonal(), dtype=float)
+    if not (diagonal > 0).all():
+        raise ValueError(f"the matrix is not positive definite: its diagonal has {diagonal.min()}")
+    return diagonal
+
+
+def row_numbers(matrix: csr_array) -> np.ndarray:
+    """Return the row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+
+
+def for_fast_products(matrix: csr_array) -> Operator:
+    """Store a square matrix by diagonals if it has few, as on a tensor mesh: twice as fast."""
+    size = matrix.shape[0]
+    diagonal_of = matrix.indices - row_numbers(matrix) + size
+    is_used = np.zeros(2 * size, dtype=bool)
+    is_used[diagonal_of] = True
+    if is_used.sum() * size > 2 * matrix.nnz:
+        return matrix
+    data = np.zeros((is_used.sum(), size))
+    data[(np.cumsum(is_used, dtype=np.int32) - 1)[diagonal_of], matrix.indices] = matrix.data
+    return dia_array((data, np.flatnonzero(is_used) - size), shape=matrix.shape)

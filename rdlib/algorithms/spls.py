@@ -1,0 +1,57 @@
+"""The saddle point least squares operators of the reaction-diffusion problem."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.linalg import LinearOperator
+
+from ..describing.arguments import Array, Indices
+from .uzawa import SaddlePointPair
+
+
+def projection_pair(
+    eps: float,
+    C: csr_array,
+    G: list[csr_array],
+    gram_inverse: Callable[[Array], Array],
+    free: Indices,
+) -> SaddlePointPair:
+    """Return the pair whose trial functions are (u, eps g), with g a projected gradient.
+
+    C and G are over all nodes. A test function has a coordinate for each free node; a trial
+    function has those of u, followed by each component of g at all nodes.
+    """
+    nodes, size = C.shape[0], len(free)
+    G_transposed = [G_k.T for G_k in G]
+
+    def extend(v: Array) -> Array:
+        full = np.zeros(nodes)
+        full[free] = v.ravel()
+        return full
+
+    def form(v: Array) -> Array:
+        full = extend(v)
+        return np.concatenate([(C @ full)[free], *(eps * (G_k @ full) for G_k in G)])
+
+    def adjoint(p: Array) -> Array:
+        u, g = p[:size], p[size:].reshape(len(G), nodes)
+        diffusion = sum(G_k_T @ g_k for G_k_T, g_k in zip(G_transposed, g, strict=True))
+        return (C @ extend(u) + eps * diffusion)[free]
+
+    def represent(v: Array) -> Array:
+        # The first component is continuous already, so projecting it changes nothing.
+        full = extend(v)
+        return np.concatenate([v.ravel(), *(gram_inverse(G_k @ full) for G_k in G)])
+
+    shape = (size + len(G) * nodes, size)
+    return SaddlePointPair(
+        LinearOperator(shape, matvec=form, rmatvec=adjoint, dtype=float),
+        LinearOperator(shape, matvec=represent, dtype=float),
+    )
+
+
+def lumped_operator(eps: float, C: csr_array, G: list[csr_array], L: Array) -> csr_array:
+    """Return the sparse matrix ``K_L = C + eps Σ G_k^T L^-1 G_k``."""
+    weights = diags_array(eps / L, format="csr")
+    return sum((G_k.T.tocsr() @ (weights @ G_k) for G_k in G), C)

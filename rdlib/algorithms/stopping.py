@@ -1,0 +1,76 @@
+"""What the iterations share: the stopping test, the breakdown test and the result."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..describing.arguments import Array, positive_number, whole_number
+
+
+@dataclass(frozen=True, eq=False)
+class IterationResult:
+    """The outcome of `pcg`, `ucg` or `upcg`.
+
+    Attributes
+    ----------
+    x : ndarray
+        The last iterate.
+    residuals : ndarray
+        The norm in the stopping test, before the first step and after each one.
+    converged : bool
+        Whether the last of them meets the tolerance.
+
+    Examples
+    --------
+    >>> import numpy as np, rdlib as rd
+    >>> result = rd.pcg(np.diag([1.0, 2.0]), [1, 1], maxiter=1)
+    >>> result.iterations, result.converged
+    (1, False)
+    """
+
+    x: Array
+    residuals: Array
+    converged: bool
+
+    @property
+    def iterations(self) -> int:
+        """The number of steps taken."""
+        return len(self.residuals) - 1
+
+
+class Progress:
+    """Records the residual norms of one run and decides when it ends."""
+
+    def __init__(self, size: int, rtol: float | None, atol: float | None, maxiter: int | None):
+        if rtol is None:
+            rtol = 1e-8 if atol is None else 0.0
+        self.rtol = positive_number("rtol", rtol, or_zero=True)
+        self.atol = 0.0 if atol is None else positive_number("atol", atol, or_zero=True)
+        self.maxiter = 100 + 10 * size if maxiter is None else whole_number("maxiter", maxiter, 0)
+        self.norms: list[float] = []
+
+    def goes_on(self, squared_norm: float) -> bool:
+        self.norms.append(math.sqrt(abs(squared_norm)))
+        # A tolerance of zero would otherwise run on until the squares underflow.
+        exhausted = self.norms[-1] <= 1e-60 * self.norms[0] or len(self.norms) > self.maxiter
+        return not (self._converged() or exhausted)
+
+    def result(self, x: Array) -> IterationResult:
+        return IterationResult(x, np.array(self.norms), self._converged())
+
+    def _converged(self) -> bool:
+        return self.norms[-1] <= max(self.atol, self.rtol * self.norms[0])
+
+
+def quadratic_form(name: str, vector: Array, image: Array) -> float:
+    """Return (v, X v) from v and X v, and refuse an X that is seen not to be positive definite."""
+    value = float(vector @ image)
+    if not math.isfinite(value):
+        raise ValueError(f"{name} produced {value}: look for NaN or overflow in it and in the data")
+    if value <= 0 and vector.any():
+        raise ValueError(
+            f"{name} is indefinite or singular: it gave (v, X v) = {value:.3g} for a nonzero v. "
+            "Conjugate gradients need it to be symmetric and positive definite."
+        )
+    return value

@@ -1,0 +1,1 @@
+"""Problems and meshes: what is to be solved, and where."""

@@ -1,0 +1,82 @@
+"""Checks of simple arguments, with errors that name the argument and its value."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+def finite_number(name: str, value: Any) -> float:
+    """Return a real, finite value as a float."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, got {value}")
+    return float(value)
+
+
+def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
+    """Return a positive, finite value as a float."""
+    number = finite_number(name, value)
+    if number < 0 or (number == 0 and not or_zero):
+        raise ValueError(f"{name} must be positive{' or zero' * or_zero}, got {value}")
+    return number
+
+
+def whole_number(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
+    """Return an integer between two bounds, both included."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if not lowest <= int(value) <= highest:
+        bounds = f"at least {lowest}" if highest == math.inf else f"from {lowest} to {highest}"
+        raise ValueError(f"{name} must be {bounds}, got {value}")
+    return int(value)
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return an option, or list the choices if it is not among them."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+    return value
+
+
+def instance_of(name: str, value: Any, kind: type) -> None:
+    """Refuse an argument of the wrong class, such as a mesh where a problem belongs."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, got a {type(value).__name__}")
+
+
+def real_array(name: str, value: Any) -> Array:
+    """Return a copy of an array of real, finite numbers, in double precision."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "cSU":
+            raise TypeError(f"its entries are of type {array.dtype}")
+        array = array.astype(float)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must be an array of real numbers: {error}") from None
+    if not np.isfinite(array).all():
+        where = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
+        raise ValueError(f"{name} must be finite, got {array[where]} at index {list(where)}")
+    return array
+
+
+def vector_of(name: str, value: Any, size: int) -> Array:
+    """Return a real, finite vector of a given length."""
+    vector = real_array(name, value)
+    if vector.shape != (size,):
+        raise ValueError(f"{name} must be a vector of length {size}, got shape {vector.shape}")
+    return vector
+
+
+def format_point(point: Any) -> str:
+    """Write a point as it appears in error messages."""
+    return "(" + ", ".join(f"{coordinate:.12g}" for coordinate in point) + ")"

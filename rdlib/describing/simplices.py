@@ -1,0 +1,78 @@
+"""Geometry and topology of arrays of intervals, triangles or tetrahedra."""
+
+from itertools import combinations
+
+import numpy as np
+
+from .arguments import Array, Indices
+
+
+def corner_coordinates(points: Array, cells: Indices) -> Array:
+    """Return coordinates indexed by (axis, corner, cell): long inner loops are fast in NumPy."""
+    return np.take(points.T, cells.T, axis=1)
+
+
+def cofactors(corners: Array) -> tuple[Array, Array]:
+    """Return each cell's Jacobian determinant, and its derivatives in the layout of `corners`.
+
+    A derivative divided by the determinant is the gradient of a barycentric coordinate.
+    Closed forms are many times faster than a batched inverse, and keep exact zeros exact.
+    """
+    edges = corners[:, 1:] - corners[:, :1]
+    derivatives = np.empty_like(corners)
+    if len(corners) == 1:
+        derivatives[:, 1] = 1.0
+    elif len(corners) == 2:
+        derivatives[:, 1] = edges[1, 1], -edges[0, 1]
+        derivatives[:, 2] = -edges[1, 0], edges[0, 0]
+    else:
+        for k in range(3):
+            derivatives[:, k + 1] = np.cross(edges[:, (k + 1) % 3], edges[:, (k + 2) % 3], axis=0)
+    derivatives[:, 0] = -derivatives[:, 1:].sum(axis=1)
+    return (edges[:, 0] * derivatives[:, 1]).sum(axis=0), derivatives
+
+
+def faces(cells: Indices, size: int) -> tuple[Indices, Indices]:
+    """Return the distinct faces with `size` corners, and the numbers of each cell's faces.
+
+    A cell lists its faces in the order of ``itertools.combinations``.
+    """
+    local = list(combinations(range(cells.shape[1]), size))
+    every = np.sort(cells[:, local].reshape(-1, size), axis=1)
+    order = np.lexsort(every.T)
+    is_new = np.r_[True, np.diff(every[order], axis=0).any(axis=1)]
+    numbers = np.empty_like(order)
+    numbers[order] = np.cumsum(is_new) - 1
+    return every[order[is_new]], numbers.reshape(len(cells), -1)
+
+
+# Children in terms of the corners, followed by the edge midpoints in the order of `faces`.
+_CHILDREN = {
+    1: [[0, 2], [2, 1]],
+    2: [[0, 3, 4], [3, 1, 5], [4, 5, 2], [3, 5, 4]],
+    3: [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]],
+}
+# A tetrahedron leaves an octahedron, which is cut along one of its three diagonals.
+_OCTAHEDRON = np.array(
+    [
+        [[4, 9, 5, 6], [4, 9, 6, 8], [4, 9, 8, 7], [4, 9, 7, 5]],
+        [[5, 8, 4, 6], [5, 8, 6, 9], [5, 8, 9, 7], [5, 8, 7, 4]],
+        [[6, 7, 4, 5], [6, 7, 5, 9], [6, 7, 9, 8], [6, 7, 8, 4]],
+    ]
+)
+
+
+def subdivide(points: Array, cells: Indices) -> tuple[Array, Indices, Indices]:
+    """Halve every edge. Return the points, the cells and the two parents of each point."""
+    count, dim = points.shape
+    edges, numbers = faces(cells, 2)
+    parents = np.vstack([np.repeat(np.arange(count)[:, None], 2, axis=1), edges])
+    points = points[parents].mean(axis=1)
+    nodes = np.hstack([cells, count + numbers])
+    children = nodes[:, _CHILDREN[dim]]
+    if dim == 3:
+        # The shortest diagonal keeps the shapes from degenerating as refinement is repeated.
+        diagonals = points[nodes[:, [4, 5, 6]]] - points[nodes[:, [9, 8, 7]]]
+        inner = _OCTAHEDRON[np.linalg.norm(diagonals, axis=2).argmin(axis=1)]
+        children = np.hstack([children, np.take_along_axis(nodes[:, None], inner, axis=2)])
+    return points, children.reshape(-1, dim + 1), parents

@@ -1,0 +1,1 @@
+"""Quadrature and piecewise linear finite elements, in one, two and three dimensions."""

@@ -1,0 +1,1 @@
+"""Example problems, convergence studies and the tables of the paper."""

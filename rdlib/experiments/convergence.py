@@ -1,0 +1,149 @@
+"""Errors, orders and iteration counts over eps and level."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from ..describing.arguments import one_of, positive_number, whole_number
+from ..describing.mesh import Mesh
+from ..describing.problem import Problem
+from ..describing.unit_meshes import bakhvalov_mesh, shishkin_mesh, uniform_mesh
+from ..solving.errors import NORMS
+from ..solving.solver import solve
+
+MeshFamily = Callable[[int, float], Mesh]
+
+
+def convergence_study(
+    problem: Callable[[float], Problem],
+    mesh: str | MeshFamily = "shishkin",
+    *,
+    eps: float | Iterable[float] = (1e-4, 1e-8),
+    levels: Iterable[int] = (1, 2, 3, 4, 5),
+    norm: str = "balanced",
+    dim: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> pd.DataFrame:
+    """Solve a family of problems for each eps and level, and tabulate what happens.
+
+    Parameters
+    ----------
+    problem : callable
+        Makes the problem for a value of eps, as ``examples.four_layers`` does.
+    mesh : {"uniform", "shishkin", "bakhvalov"} or callable
+        A function is called as ``mesh(level, eps)``.
+    eps : float or iterable of float
+    levels : iterable of int
+    norm : str
+        See `error_norm`.
+    dim : int, optional
+        The dimension of a mesh given by name; 2 if not given.
+    executor : concurrent.futures.Executor, optional
+        Runs the solves in parallel. A process pool needs functions that can be pickled.
+    progress : bool
+        Whether to show a progress bar.
+    **options
+        Passed to `solve`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``eps`` and ``level``, with ``N = 2**(level + 1)``, ``unknowns``,
+        ``error``, ``iterations`` and ``converged``. ``order`` is the observed power of ``1/N``
+        since the level before, and ``log_order`` the power of ``ln(N)/N``.
+
+    Examples
+    --------
+    >>> import rdlib as rd
+    >>> study = rd.convergence_study(
+    ...     rd.examples.four_layers, "bakhvalov", eps=1e-8, levels=[4, 5], progress=False
+    ... )
+    >>> print(f"{study['order'].iloc[-1]:.0f}")
+    2
+    """
+    if not callable(problem):
+        raise TypeError(
+            "problem must be a function of eps, such as examples.four_layers itself; "
+            f"got a {type(problem).__name__}"
+        )
+    one_of("norm", norm, NORMS)
+    if not callable(mesh):
+        one_of("mesh", mesh, ("uniform", "shishkin", "bakhvalov"))
+        mesh = partial(_named_mesh, mesh, 2 if dim is None else dim)
+    elif dim is not None:
+        raise ValueError("dim applies only to a mesh given by name; leave it out")
+    eps_values = dict.fromkeys(positive_number("eps", value) for value in _listed(eps))
+    level_values = sorted({whole_number("level", level, 0) for level in _listed(levels)})
+    cases = [(value, level) for value in eps_values for level in level_values]
+    if not cases:
+        raise ValueError("eps and levels must each hold at least one value")
+
+    measure = partial(_measure, problem, mesh, norm, options)
+    rows = dict(run_cases(measure, cases, executor, progress))
+    study = pd.DataFrame([rows[case] for case in cases])
+    study.insert(5, "order", observed_orders(study, 1 / study["N"], ["eps"]))
+    study.insert(6, "log_order", observed_orders(study, np.log(study["N"]) / study["N"], ["eps"]))
+    return study
+
+
+def observed_orders(table: pd.DataFrame, scale: Any, groups: list[str]) -> pd.Series:
+    """Return the slope of log(error) against log(scale) between consecutive rows of a group."""
+    logs = np.log(table[["error"]].where(table[["error"]] > 0).assign(scale=scale))
+    steps = logs.groupby([table[name] for name in groups]).diff()
+    return steps["error"] / steps["scale"].where(steps["scale"] != 0)
+
+
+def run_cases(
+    function: Callable[..., Any],
+    cases: Sequence[tuple[Any, ...]],
+    executor: Executor | None,
+    progress: bool,
+) -> Iterator[tuple[Any, Any]]:
+    """Yield each case with ``function(*case)`` as soon as that is known."""
+    bar = partial(tqdm, total=len(cases), disable=not progress, unit="solve")
+    if executor is None:
+        yield from ((case, function(*case)) for case in bar(cases))
+        return
+    futures = {executor.submit(function, *case): case for case in cases}
+    try:
+        yield from ((futures[future], future.result()) for future in bar(as_completed(futures)))
+    finally:
+        for future in futures:  # After an error or Ctrl-C, do not work through the queue.
+            future.cancel()
+
+
+def _listed(values: Any) -> list[Any]:
+    return list(values) if np.iterable(values) and not isinstance(values, str) else [values]
+
+
+def _named_mesh(name: str, dim: int, level: int, eps: float) -> Mesh:
+    if name == "uniform":
+        return uniform_mesh(level, dim=dim)
+    return (shishkin_mesh if name == "shishkin" else bakhvalov_mesh)(level, eps, dim=dim)
+
+
+def _measure(
+    problem: Callable[[float], Problem],
+    mesh: MeshFamily,
+    norm: str,
+    options: dict[str, Any],
+    eps: float,
+    level: int,
+) -> dict[str, Any]:
+    solution = solve(problem(eps), mesh(level, eps), **options)
+    return {
+        "eps": eps,
+        "level": level,
+        "N": 2 ** (level + 1),
+        "unknowns": len(solution.mesh.interior),
+        "error": solution.error(norm),
+        "iterations": solution.iterations,
+        "converged": solution.converged,
+    }

@@ -1,0 +1,1 @@
+"""From a problem and a mesh to a solution and its error."""

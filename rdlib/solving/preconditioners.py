@@ -1,0 +1,77 @@
+"""The preconditioners by name, and the automatic choice among them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from ..algorithms.bpv import bpv, bpv_local, bpv_weights, sbpv
+from ..algorithms.inverses import chebyshev, chebyshev_degree, factorise, jacobi
+from ..algorithms.multigrid import line_multigrid, multigrid
+
+if TYPE_CHECKING:
+    from .system import System
+
+
+def _multilevel(build: Callable[..., LinearOperator], system: System) -> LinearOperator:
+    # c is in the inner product, so the weights see eps / c. Dividing by a value of c keeps the
+    # preconditioner's quality unchanged when the equation is multiplied by a constant.
+    spaces, plain = system.spaces(), system.L[system.mesh.interior]
+    typical_c = float(np.median(spaces.lumped_masses[-1] / plain)) if len(plain) else 1.0
+    return build(spaces, bpv_weights(system.problem.eps / typical_c, system.hierarchy.sizes))
+
+
+def _line_multigrid(system: System) -> LinearOperator:
+    axes = system.mesh.axes
+    if axes is None or len(axes) != 2:
+        raise ValueError(
+            "preconditioner='line-multigrid' needs a 2D tensor mesh with a hierarchy, "
+            f"got {system.mesh!r}. Use 'multigrid' or 'auto'."
+        )
+    shape = (len(axes[0]) - 2, len(axes[1]) - 2)
+    return line_multigrid(system.A, system.hierarchy.prolongations, shape)
+
+
+def _polynomial_plan(system: System) -> tuple[float, float, int]:
+    """Return bounds for the spectrum of K_L over its diagonal, and the degree that they ask for."""
+    K_L, mesh = system.K_L, system.mesh
+    diagonal = K_L.diagonal()
+    scale = diagonal**-0.5
+    upper = float((scale * (abs(K_L) @ scale)).max(initial=2.0))  # Gershgorin's bound.
+    # K_L is at least C, and a mass matrix at least half its diagonal. When diffusion dominates,
+    # the smoothest mode gives the better estimate. One too high costs steps, not correctness.
+    by_reaction = (system._full_C.diagonal()[mesh.interior] / diagonal).min(initial=1.0) / 2
+    by_diffusion = 4 / max(len(diagonal), 1) ** (2 / mesh.dim)
+    lower = min(max(by_reaction, by_diffusion), 0.5)
+    return lower, upper, chebyshev_degree(upper / lower, 0.1)
+
+
+def _lumped_polynomial(system: System) -> LinearOperator:
+    return chebyshev(system.K_L, system.K_L.diagonal(), *_polynomial_plan(system))
+
+
+PRECONDITIONERS: dict[str, Callable[[System], LinearOperator]] = {
+    "exact": lambda system: factorise(system.A),
+    "jacobi": lambda system: jacobi(system.A),
+    "bpv": partial(_multilevel, bpv),
+    "bpv-local": partial(_multilevel, bpv_local),
+    "sbpv": partial(_multilevel, sbpv),
+    "sbpv-lumped": partial(_multilevel, partial(sbpv, lumped=True)),
+    "multigrid": lambda system: multigrid(system.A, system.hierarchy.prolongations),
+    "line-multigrid": _line_multigrid,
+    "lumped-operator": lambda system: factorise(system.K_L),
+    "lumped-polynomial": _lumped_polynomial,
+}
+
+
+def choose_preconditioner(system: System, projection: str | None) -> str:
+    """Name the fastest preconditioner that fits in memory. No projection means Galerkin."""
+    mesh = system.mesh
+    small = mesh.dim == 1 or len(mesh.interior) <= {2: 5000, 3: 1000}[mesh.dim]
+    if projection is None:
+        return "exact" if small else "jacobi"
+    return "lumped-operator" if small else "lumped-polynomial"

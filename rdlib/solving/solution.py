@@ -1,0 +1,102 @@
+"""The result of a solve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..describing.arguments import Array
+from ..describing.mesh import Mesh
+from ..describing.problem import Problem
+from ..discretising.functions import PiecewiseLinear
+from .errors import error_norm
+from .system import System
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solution:
+    """A computed solution, and how it was computed. Call it to evaluate it at any points.
+
+    Attributes
+    ----------
+    problem : Problem
+    mesh : Mesh
+    u : ndarray, shape (n,)
+        The values at ``mesh.points``.
+    method, projection, preconditioner : str
+        What was used. The preconditioner is the one that ``"auto"`` chose, or ``"custom"``.
+    residuals : ndarray
+        The norm in the stopping test, before the first step and after each one.
+    converged : bool
+        False if the iteration stopped short of its tolerance.
+
+    Examples
+    --------
+    >>> import rdlib as rd
+    >>> solution = rd.solve(rd.examples.four_layers(1e-8), rd.shishkin_mesh(5, 1e-8))
+    >>> print(f"{solution.error('balanced'):.2e}")
+    8.32e-03
+    >>> solution([0.25, 0.5], 0.5).round(2).tolist()
+    [0.44, 0.5]
+    """
+
+    problem: Problem
+    mesh: Mesh
+    u: Array
+    method: str
+    projection: str
+    preconditioner: str
+    residuals: Array
+    converged: bool
+    _gradient: Array | None = None
+
+    def __repr__(self) -> str:
+        outcome = "converged in" if self.converged else "NOT CONVERGED after"
+        method = f"SPLS ({self.projection})" if self.method == "spls" else "Galerkin"
+        return (
+            f"<Solution by {method}, {len(self.mesh.interior)} unknowns: "
+            f"{outcome} {self.iterations} iterations with {self.preconditioner}>"
+        )
+
+    def __call__(self, *coordinates: ArrayLike) -> Array:
+        return PiecewiseLinear(self.mesh, self.u)(*coordinates)
+
+    @property
+    def iterations(self) -> int:
+        """The number of steps taken."""
+        return len(self.residuals) - 1
+
+    @cached_property
+    def recovered_gradient(self) -> Array:
+        """The projected gradient at ``mesh.points``, of shape (n, dim).
+
+        SPLS computes it together with u. For Galerkin it is a post-processing step.
+        """
+        if self._gradient is not None:
+            return self._gradient
+        return System(self.problem, self.mesh).recover_gradient(self.u, self.projection)
+
+    def error(self, norm: str = "balanced") -> float:
+        """Return the "l2", "energy", "balanced" or "max" error, as `error_norm` defines them.
+
+        Each method is measured with its own gradient: the projected one for SPLS, and the
+        piecewise constant one for Galerkin.
+        """
+        return error_norm(self.problem, self.mesh, self.u, norm, gradient=self._gradient)
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draw the solution, or a slice of it in 3D, and return the axes. See `plot_solution`."""
+        from ..showing.plots import plot_solution
+
+        return plot_solution(self, ax=ax, **options)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write u and the recovered gradient to a VTU file, for ParaView.
+
+        If the write fails, a file that was there before is left whole.
+        """
+        from ..describing.vtu import write_vtu
+
+        write_vtu(path, self.mesh, {"u": self.u, "gradient": self.recovered_gradient})

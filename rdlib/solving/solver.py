@@ -1,0 +1,261 @@
+"""Solving a problem once, or again and again with new data."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from ..algorithms.cg import pcg
+from ..algorithms.operators import as_operator
+from ..algorithms.stopping import IterationResult, Progress
+from ..algorithms.uzawa import upcg
+from ..describing.arguments import Array, one_of
+from ..describing.fields import Field, evaluate
+from ..describing.mesh import Mesh
+from ..describing.problem import Problem, check_dimension
+from ..discretising.functions import PiecewiseLinear
+from .preconditioners import PRECONDITIONERS, choose_preconditioner
+from .solution import Solution
+from .system import PROJECTIONS, System
+
+Callback = Callable[[Array], object]
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """Warns that a solve stopped short of its tolerance.
+
+    Examples
+    --------
+    To treat that as an error:
+
+    >>> import warnings, rdlib as rd
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", rd.ConvergenceWarning)
+    ...     rd.solve(rd.Problem(1, 1, 1), rd.uniform_mesh(2)).converged
+    True
+    """
+
+
+def solve(
+    problem: Problem,
+    mesh: Mesh,
+    *,
+    method: str = "spls",
+    projection: str = "orthogonal",
+    preconditioner: str | LinearOperator = "auto",
+    rtol: float | None = None,
+    atol: float | None = None,
+    maxiter: int | None = None,
+    callback: Callback | None = None,
+) -> Solution:
+    """Solve a reaction-diffusion problem with piecewise linear finite elements.
+
+    Parameters
+    ----------
+    problem : Problem
+    mesh : Mesh
+    method : {"spls", "galerkin"}
+        Saddle point least squares, solved by `upcg`, or Galerkin's method, solved by `pcg`.
+    projection : {"orthogonal", "lumped"}
+        How the gradient is made continuous.
+    preconditioner : str or LinearOperator
+        An operator acts on the interior nodes. The names are:
+
+        - ``"auto"``: the fastest that fits in memory; the solution says which.
+        - ``"exact"``: a factorisation of A. With SPLS this is the paper's UCG.
+        - ``"jacobi"``: the diagonal of A.
+        - ``"bpv"``, ``"bpv-local"``, ``"sbpv"``, ``"sbpv-lumped"``: see `bpv`, `bpv_local` and
+          `sbpv`. They use the inner product weighted by c, and need a `Hierarchy`.
+        - ``"multigrid"``, ``"line-multigrid"``: a V-cycle for A. They need a `Hierarchy`, and
+          the second a 2D tensor mesh.
+        - ``"lumped-operator"``: a factorisation of K_L. With SPLS the condition number is at
+          most ``dim + 2``.
+        - ``"lumped-polynomial"``: `chebyshev` iteration on K_L in place of that factorisation,
+          in memory proportional to the number of unknowns.
+    rtol, atol : float, optional
+        The iteration stops when ``residuals[j] <= max(atol, rtol * residuals[0])``; `upcg` and
+        `pcg` define the norm. One given alone decides alone. With neither, ``rtol`` is 1e-8
+        times the weight of a layer in that norm, ``min(1, sqrt(layer width / domain width))``.
+    maxiter : int, optional
+        The most steps to take. A solve that stops short warns and has ``converged=False``.
+    callback : callable, optional
+        Receives each new iterate, as a new array of values at ``mesh.points``.
+
+    Examples
+    --------
+    >>> import rdlib as rd
+    >>> problem, mesh = rd.examples.four_layers(1e-8), rd.shishkin_mesh(4, 1e-8)
+    >>> for method in ("galerkin", "spls"):
+    ...     print(method, round(rd.solve(problem, mesh, method=method).error("balanced"), 3))
+    galerkin 0.066
+    spls 0.022
+    """
+    solver = Solver(
+        problem,
+        mesh,
+        method=method,
+        projection=projection,
+        preconditioner=preconditioner,
+        rtol=rtol,
+        atol=atol,
+        maxiter=maxiter,
+    )
+    return solver._solve(problem, callback)
+
+
+class Solver:
+    """Matrices and a preconditioner, built once to solve for many sources and boundary data.
+
+    The arguments are those of `solve`.
+
+    Examples
+    --------
+    Implicit Euler steps for the heat equation, ``u_new - dt Δu_new = u``:
+
+    >>> import numpy as np, rdlib as rd
+    >>> dt = 1e-3
+    >>> solver = rd.Solver(rd.Problem(eps=dt, c=1, f=0), rd.uniform_mesh(5, dim=1))
+    >>> u = lambda x: np.sin(np.pi * x)
+    >>> for step in range(100):
+    ...     u = solver.solve(f=u)
+    >>> print(f"{u(0.5):.2f}", f"{np.exp(-np.pi**2 * 0.1):.2f}")
+    0.37 0.37
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        mesh: Mesh,
+        *,
+        method: str = "spls",
+        projection: str = "orthogonal",
+        preconditioner: str | LinearOperator = "auto",
+        rtol: float | None = None,
+        atol: float | None = None,
+        maxiter: int | None = None,
+    ) -> None:
+        self._method = one_of("method", method, ("spls", "galerkin"))
+        self._projection = one_of("projection", projection, PROJECTIONS)
+        if isinstance(preconditioner, str):
+            one_of("preconditioner", preconditioner, ("auto", *PRECONDITIONERS))
+        elif preconditioner is None:
+            raise TypeError("preconditioner must be a name or a LinearOperator; try 'auto'")
+        self._system = system = System(problem, mesh)
+        if rtol is None and atol is None:
+            rtol = _default_rtol(system)
+        self._limits = Progress(len(mesh.interior), rtol, atol, maxiter)
+
+        self._trial_space = projection if method == "spls" else None
+        if isinstance(preconditioner, str):
+            is_auto = preconditioner == "auto"
+            self._name = (
+                choose_preconditioner(system, self._trial_space) if is_auto else preconditioner
+            )
+            self._P = system.preconditioner(self._name)
+        else:
+            self._name = "custom"
+            self._P = as_operator("preconditioner", preconditioner, len(mesh.interior))
+        self._iterate = (
+            partial(upcg, system.pair(projection)) if method == "spls" else partial(pcg, system.A)
+        )
+
+    def solve(
+        self,
+        f: Field | None = None,
+        *,
+        boundary: Field | None = None,
+        exact: Field | None = None,
+        exact_gradient: Callable[..., object] | None = None,
+        callback: Callback | None = None,
+    ) -> Solution:
+        """Solve with the same eps and c, and any of the other data of the `Problem` replaced.
+
+        `f` may be an earlier `Solution`. New data make the problem's exact solution void, so
+        give the new one to measure errors.
+        """
+        problem = self._system.problem
+        if f is not None or boundary is not None:
+            problem = replace(problem, exact=None, exact_gradient=None)
+        given = {"f": f, "boundary": boundary, "exact": exact, "exact_gradient": exact_gradient}
+        changes = {name: _detached(value) for name, value in given.items() if value is not None}
+        return self._solve(replace(problem, **changes), callback)
+
+    def _solve(self, problem: Problem, callback: Callback | None) -> Solution:
+        system, mesh = self._system, self._system.mesh
+        check_dimension(problem, mesh.dim)
+        if callback is not None and not callable(callback):
+            raise TypeError(f"callback must be a function of the iterate, got {callback!r}")
+        lift = np.zeros(len(mesh.points))
+        boundary_points = list(mesh.points[mesh.boundary].T)
+        lift[mesh.boundary] = evaluate("boundary", problem.boundary, boundary_points)
+        load = system._load(_detached(problem.f))
+        if lift.any():
+            load -= system._boundary_load(lift, self._trial_space)
+
+        # The iterations square their vectors. An exact scaling keeps the squares in range.
+        scale = 2.0 ** math.frexp(abs(load).max(initial=0.0))[1]
+
+        def nodal_values(x: Array) -> Array:
+            return lift + scale * system.extend(x[: len(load)])
+
+        result = self._iterate(
+            load / scale,
+            self._P,
+            rtol=self._limits.rtol,
+            atol=self._limits.atol / scale,
+            maxiter=self._limits.maxiter,
+            callback=None if callback is None else lambda x: callback(nodal_values(x)),
+        )
+        if failure := self._failure(result, load / scale):
+            warnings.warn(
+                f"the solve did not converge: {failure}", ConvergenceWarning, stacklevel=3
+            )
+        u = nodal_values(result.x)
+        return Solution(
+            problem=problem,
+            mesh=mesh,
+            u=u,
+            method=self._method,
+            projection=self._projection,
+            preconditioner=self._name,
+            residuals=scale * result.residuals,
+            converged=not failure,
+            _gradient=system.recover_gradient(u, self._projection) if self._trial_space else None,
+        )
+
+    def _failure(self, result: IterationResult, load: Array) -> str | None:
+        """Say why the result cannot be trusted, if it cannot."""
+        if not load.any():
+            return None
+        reduction = result.residuals[-1] / result.residuals[0]
+        if not result.converged:
+            return (
+                f"after {result.iterations} iterations the residual is {reduction:.1e} of its "
+                "first value. Raise maxiter or the tolerance, or try preconditioner='auto'."
+            )
+        if self._name == "custom":
+            # The stopping test looks through the preconditioner, so a singular one can fool it.
+            residual = load - self._system.pair(self._trial_space).form.rmatvec(result.x)
+            weights = self._system.A.diagonal() ** -0.5
+            left = np.linalg.norm(weights * residual) / np.linalg.norm(weights * load)
+            if left > max(1e-6, 1e4 * reduction):
+                return (
+                    f"the stopping test was met with {left:.1e} of the load left unbalanced. "
+                    "The preconditioner is singular, or nearly so."
+                )
+        return None
+
+
+def _default_rtol(system: System) -> float:
+    """Ask for eight digits in the layers too, which the energy norm nearly overlooks."""
+    domain_width = float(np.ptp(system.mesh.points[system.mesh.boundary], axis=0).max())
+    return 1e-8 * min(1.0, math.sqrt(system._thinnest_layer / domain_width))
+
+
+def _detached(field: Field) -> Field:
+    """Keep only a solution's values, so that a time step does not hold on to all before it."""
+    return PiecewiseLinear(field.mesh, field.u) if isinstance(field, Solution) else field
