@@ -1,0 +1,52 @@
+title: Thin Layers
+author: The rdlib developers
+copyright: "2026"
+logo: book/_static/logo.svg
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, build, "**.ipynb_checkpoints"]
+
+execute:
+  # book/_tools/site_execution.py runs every notebook afresh, several at a time.
+  execute_notebooks: "off"
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+html:
+  favicon: book/_static/favicon.svg
+
+# The repository's address comes from BOOK_REPO_URL or the git remote: see docs/publishing.md.
+launch_buttons:
+  notebook_interface: jupyterlab
+  binderhub_url: https://mybinder.org
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  local_extensions:
+    site_extension: book/_tools
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [book.js]
+    html_theme_options:
+      # Otherwise the sidebar button does nothing on a phone.
+      navbar_persistent: []
+      logo:
+        text: Thin Layers
+        alt_text: ""
+    myst_heading_anchors: 3
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_rtype: false

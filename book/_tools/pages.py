@@ -1,0 +1,20 @@
+"""Where the book's pages are."""
+
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[2]
+BOOK = ROOT / "book"
+
+
+def page_names() -> list[str]:
+    """Return the names in the table of contents, such as "02-galerkin", in reading order."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    files = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+    return [Path(file).name for file in files]
+
+
+def notebook_paths() -> list[Path]:
+    """Return the book's notebooks."""
+    return sorted(BOOK.glob("*.ipynb"))
