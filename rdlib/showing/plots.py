@@ -11,13 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from rdlib.describing.mesh import Mesh
-from rdlib.showing.sections import Floats, Indices, Section
-from rdlib.showing.style import GREY, INK
-from rdlib.showing.views import View, Zoom, view_of
+from ..describing.fields import evaluate
+from ..describing.mesh import Mesh
+from .sections import Floats, Indices, Section
+from .style import GREY, INK
+from .views import View, Zoom, view_of
 
 if TYPE_CHECKING:
-    from rdlib.solving.solution import Solution
+    from ..solving.solution import Solution
 
 # An odd number of bands gives zero a band of its own, so rounding errors leave no pattern.
 _COLOUR_BANDS = 63
@@ -88,7 +89,10 @@ def plot_solution(
     elif field == "error":
         if solution.problem.exact is None:
             raise ValueError("field='error' needs the exact solution: give the Problem exact=...")
-        values, name = solution.problem.exact(*mesh.points.T) - solution.u, "$u - u_h$"
+        used = np.unique(mesh.cells)
+        exact = evaluate("exact", solution.problem.exact, list(mesh.points[used].T))
+        values, name = np.zeros(len(mesh.points)), "$u - u_h$"
+        values[used] = exact - solution.u[used]
         options.setdefault("signed", True)
     elif field == "gradient" and mesh.dim == 1:
         values, name = solution.recovered_gradient[:, 0], "recovered derivative"

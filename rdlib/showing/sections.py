@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from rdlib.describing.mesh import Mesh
+from ..describing.mesh import Mesh
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

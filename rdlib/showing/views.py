@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from rdlib.describing.mesh import Mesh
-from rdlib.showing.sections import Floats, Section, section_of
+from ..describing.mesh import Mesh
+from .sections import Floats, Section, section_of
 
 Zoom = float | tuple[float, float]
 
@@ -41,8 +41,9 @@ class View:
                 label += " (stretched)"
             elif self.zoomed:
                 # Distances from the corner: 1 + 1e-7 would need too many digits.
-                steps = MaxNLocator(2, steps=[1, 2, 5, 10]).tick_values(0, high - low)
-                offsets = [step for step in steps if 0 <= step <= (high - low) * (1 + 1e-6)]
+                width = float(f"{high - low:.4g}")
+                steps = MaxNLocator(2, steps=[1, 2, 5, 10]).tick_values(0, width)
+                offsets = [step for step in steps if 0 <= step <= 1.001 * width]
                 axis.set_ticks(low + np.array(offsets), [_short(offset) for offset in offsets])
                 label += f" {'−' if low > 0 else '+'} {abs(low):g}" if low else ""
             elif len(self.low) == 2:
