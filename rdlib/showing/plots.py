@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -51,12 +51,12 @@ def plot_mesh(
     ax = view.new_axes() if ax is None else ax
     if mesh.dim == 1:
         x = _join_intervals(view.section, view.section.points[view.section.polygons, 0])
-        ax.plot(x, 0 * x, **{"marker": "|", "markersize": 16, "linewidth": 1} | _full(style))
+        ax.plot(x, 0 * x, **_line_style(style, marker="|", markersize=16, linewidth=1))
         ax.set_yticks([])
         ax.spines["left"].set_visible(False)
         ax.grid(False)
     else:
-        _draw_edges(ax, view.section, **{"color": "C0"} | _full(style))
+        _draw_edges(ax, view.section, **_line_style(style, color="C0"))
     return _finish(ax, view, title)
 
 
@@ -100,7 +100,8 @@ def plot_solution(
         values, name = np.linalg.norm(solution.recovered_gradient, axis=1), "|recovered gradient|"
     else:
         raise ValueError(f"field must be 'u', 'error' or 'gradient', not {field!r}.")
-    return plot_field(mesh, values, ax=ax, on="nodes", **{"label": name} | options)
+    options.setdefault("label", name)
+    return plot_field(mesh, values, ax=ax, on="nodes", **options)
 
 
 def plot_field(
@@ -135,6 +136,7 @@ def plot_field(
         The title of the axes; in 3D it is by default the equation of the cut.
     zoom
         Show only a window of this width, or (width, height), in the lower left corner.
+        ``zoom=(1e-3, 1)`` shows the layer along the whole left side of the unit square.
     stretch
         Draw a tensor mesh with equal spacing, which opens up its layers. The ticks still give
         true coordinates.
@@ -169,9 +171,9 @@ def plot_field(
     numbers, nodal = _check_values(mesh, values, on)
     ax = view.new_axes() if ax is None else ax
     if mesh.dim == 1:
-        _draw_graph(ax, view.section, numbers, nodal, edges, label, _full(style))
+        _draw_graph(ax, view, numbers, nodal, edges, label, style)
     else:
-        colours = _draw_colours(ax, mesh, view.section, numbers, nodal, signed, style)
+        colours = _draw_colours(ax, mesh, view, numbers, nodal, signed, style)
         if edges:
             _draw_edges(ax, view.section, color=INK, alpha=0.45)
         if colorbar:
@@ -221,7 +223,7 @@ def reference_slope(
     if not curves or (ax.get_xscale(), ax.get_yscale()) != ("log", "log"):
         raise ValueError("reference_slope needs a curve on log-log axes: call ax.loglog first.")
 
-    log_x, log_y = min(curves, key=lambda curve: abs(np.polyfit(*curve, 1)[0] - order))
+    log_x, log_y = min(curves, key=lambda xy: abs(np.polyfit(xy[0], xy[1], 1)[0] - order))
     log_constants = log_y - order * log_x
     if through is None:
         gap = 0.06 * np.ptp(np.log(ax.get_ylim()))
@@ -233,7 +235,7 @@ def reference_slope(
 
     x = np.exp(np.linspace(log_x.min(), log_x.max(), 3))
     y = np.exp(log_constant + order * np.log(x))
-    style = {"color": GREY, "linestyle": "--", "linewidth": 1.2} | _full(style)
+    style = _line_style(style, color=GREY, linestyle="--", linewidth=1.2)
     ax.plot(x, y, gid="reference", **style)
     # The text sits in the quadrant that the line does not enter.
     up = 1 if above else -1
@@ -274,9 +276,9 @@ def _check_values(mesh: Mesh, values: ArrayLike, on: str | None) -> tuple[Floats
     return numbers.astype(float), fits == ["nodes"]
 
 
-def _full(style: dict[str, Any]) -> dict[str, Any]:
-    """Spell out matplotlib's abbreviations, so that ``lw`` overrides a default ``linewidth``."""
-    return normalize_kwargs(style, Line2D)
+def _line_style(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
+    """Fill in defaults, knowing that ``lw``, say, overrides ``linewidth``."""
+    return defaults | normalize_kwargs(style, Line2D)
 
 
 def _finish(ax: Axes, view: View, title: str | None) -> Axes:
@@ -298,18 +300,24 @@ def _join_intervals(section: Section, at_ends: Floats) -> Floats:
 
 def _draw_graph(
     ax: Axes,
-    section: Section,
+    view: View,
     values: Floats,
     nodal: bool,
     edges: bool,
     label: str | None,
     style: dict[str, Any],
 ) -> None:
+    section = view.section
     owners: Indices = section.polygons if nodal else np.column_stack([section.parents] * 2)
     x = _join_intervals(section, section.points[section.polygons, 0])
     if edges or (nodal and len(section.polygons) < _FEW_NODES):
-        style = {"marker": "o", "markersize": 4} | style
-    ax.plot(x, _join_intervals(section, values[owners]), label=label, **style)
+        style = _line_style(style, marker="o", markersize=4)
+    y = _join_intervals(section, values[owners])
+    # End a long last interval just outside a zoom, or its far end would set the scale of y.
+    stop = view.high[0] + 0.05 * (view.high[0] - view.low[0])
+    if x[-1] > stop:
+        x[-1], y[-1] = stop, np.interp(stop, x[-2:], y[-2:])
+    ax.plot(x, y, label=label, **style)
     if label and not ax.get_ylabel():
         ax.set_ylabel(label)
 
@@ -319,7 +327,7 @@ def _draw_edges(ax: Axes, section: Section, **style: Any) -> None:
     ends = section.points[section.edges()]
     x, y = np.insert(ends, 2, np.nan, axis=1).reshape(-1, 2).T
     width = float(np.clip(25 / np.sqrt(len(ends)), 0.15, 0.9))
-    ax.plot(x, y, **{"linewidth": width, "snap": False} | style)
+    ax.plot(x, y, **_line_style(style, linewidth=width, snap=False))
 
 
 def _colour_scale(shown: Floats, signed: bool | None, style: dict[str, Any]) -> ScalarMappable:
@@ -343,23 +351,25 @@ def _colour_scale(shown: Floats, signed: bool | None, style: dict[str, Any]) -> 
         least if low is None else low, most if high is None else high
     )
     colours = ScalarMappable(norm, style.get("cmap") or ("RdBu_r" if signed else "viridis"))
-    colours.norm.autoscale_None(shown)
+    colours.set_array(shown)
+    colours.autoscale_None()
     return colours
 
 
 def _draw_colours(
     ax: Axes,
     mesh: Mesh,
-    section: Section,
+    view: View,
     values: Floats,
     nodal: bool,
     signed: bool | None,
     style: dict[str, Any],
 ) -> ScalarMappable:
+    section = view.section
     x, y = section.points.T
     triangles, parents = section.triangles()
     values = section.interpolate(values) if nodal else values[parents]
-    shown = values[section.used()] if nodal else values
+    shown = view.extremes(values) if nodal else values
     colours = _colour_scale(shown, signed, style)
     scale: dict[str, Any] = {"cmap": colours.cmap, "norm": colours.norm, "antialiased": False}
     if not nodal:
@@ -368,7 +378,9 @@ def _draw_colours(
 
     # Contours follow a P1 function exactly. Shading would blend the colours of the vertices,
     # and so invent colours that are not on the bar wherever a layer lies inside one cell.
-    scale["levels"] = colours.norm.inverse(np.linspace(0, 1, _COLOUR_BANDS + 1))
+    scale["levels"] = scale["norm"].inverse(np.linspace(0, 1, _COLOUR_BANDS + 1))
+    if isinstance(colours.norm, LogNorm):
+        values = np.maximum(values, 1e-3 * scale["levels"][0])  # zero has no logarithm
     if mesh.dim == 2 and mesh.axes is not None and len(triangles) > _MANY_TRIANGLES:
         shape = [len(axis) for axis in mesh.axes]
         ax.contourf(*(a.reshape(shape) for a in (x, y, values)), extend="both", **scale)
@@ -378,8 +390,14 @@ def _draw_colours(
 
 
 def _add_colour_bar(ax: Axes, colours: ScalarMappable, label: str | None) -> None:
+    # A pointed end says that values go beyond the scale: an overshoot must not pass unseen.
+    shown, (low, high) = np.asarray(colours.get_array()), colours.get_clim()
+    slack = (high - low) / _COLOUR_BANDS / 2
+    under, over = bool(shown.min() < low - slack), bool(shown.max() > high + slack)
+    extend = ("neither", "min", "max", "both")[under + 2 * over]
     # An inset keeps the height of the picture, whatever its shape.
-    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
+    strip = ax.inset_axes((1.04, 0, 0.05, 1))
+    bar = ax.figure.colorbar(colours, cax=strip, label=label, extend=extend)
     bar.outline.set_visible(False)
     if type(colours.norm) is Normalize:
         bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])

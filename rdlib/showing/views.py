@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import MaxNLocator
 
 from ..describing.mesh import Mesh
@@ -14,7 +14,8 @@ from .sections import Floats, Section, section_of
 Zoom = float | tuple[float, float]
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_ROOM_FOR_LEVEL_TICKS = 3.0  # inches; on a narrower axis, long labels are slanted
+# Widths of axes, in inches, below which long tick labels are slanted, and then left out.
+_NARROW, _CRAMPED = 3.0, 1.8
 
 
 @dataclass(frozen=True)
@@ -31,20 +32,46 @@ class View:
         """Open a figure of a shape that suits the window."""
         return plt.subplots(figsize=(5.6, 4.3) if len(self.low) == 2 else None)[1]
 
+    def extremes(self, values: Floats) -> Floats:
+        """Return values of a P1 function, among which are its least and greatest in the window.
+
+        Its values at the nodes will not do: a cell may be a million times wider than a zoom.
+        """
+        section = self.section
+        if not self.zoomed:
+            return values[section.used()]
+        # Each edge is start + t step, and is inside the window for first <= t <= last.
+        start, end = section.edges().T
+        step, room = section.points[end] - section.points[start], self.high - section.points[start]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            first = np.where(step < 0, room / step, 0).max(axis=1).clip(min=0)
+            last = np.where(step > 0, room / step, 1).min(axis=1).clip(max=1)
+        seen = (first <= last) & ((step != 0) | (room >= 0)).all(axis=1)
+        found = [(values[start] + t * (values[end] - values[start]))[seen] for t in (first, last)]
+        if len(self.high) == 2:  # the far corner of the window may lie inside a triangle
+            triangles = section.triangles()[0]
+            x, y = (section.points[triangles] - self.high).T
+            areas = x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]
+            inside = (areas > 0).all(axis=0) | (areas < 0).all(axis=0)
+            weights = areas[:, inside] / areas[:, inside].sum(axis=0)
+            found.append((weights * values[triangles[inside].T]).sum(axis=0))
+        return np.concatenate(found)
+
     def frame(self, ax: Axes) -> None:
         """Set the limits, ticks, labels and shape of `ax`."""
         for k, direction in enumerate(self.section.directions):
             axis, label = (ax.xaxis, ax.yaxis)[k], "xyz"[direction]
             low, high = self.low[k], self.high[k]
             if self.stretched_axes is not None:
-                _tick_true_coordinates(axis, self.stretched_axes[k], slant=k == 0 and _narrow(ax))
+                _tick_true_coordinates(axis, self.stretched_axes[k], ax.bbox.width / ax.figure.dpi)
                 label += " (stretched)"
             elif self.zoomed:
                 # Distances from the corner: 1 + 1e-7 would need too many digits.
                 width = float(f"{high - low:.4g}")
                 steps = MaxNLocator(2, steps=[1, 2, 5, 10]).tick_values(0, width)
                 offsets = [step for step in steps if 0 <= step <= 1.001 * width]
-                axis.set_ticks(low + np.array(offsets), [_short(offset) for offset in offsets])
+                labels = [_short(offset, powers=width < 0.002) for offset in offsets]
+                axis.set_ticks(low + np.array(offsets), labels)
                 label += f" {'−' if low > 0 else '+'} {abs(low):g}" if low else ""
             elif len(self.low) == 2:
                 axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
@@ -91,22 +118,19 @@ def view_of(mesh: Mesh, zoom: Zoom | None, stretch: bool, cut: tuple[str, float]
         raise ValueError(f"zoom must be a positive width, such as 10 * eps**0.5, not {zoom!r}.")
     high = np.minimum(high, low + widths)
     section = section.below(high)
-    if len(section.polygons) == 0:
+    view = View(section, low, high, zoomed=True)
+    if len(section.polygons) == 0 or len(view.extremes(section.fractions)) == 0:
         raise ValueError(f"No cell is within zoom={zoom!r} of the corner {low}: widen the window.")
-    return View(section, low, high, zoomed=True)
+    return view
 
 
-def _narrow(ax: Axes) -> bool:
-    return ax.bbox.width / ax.figure.dpi < _ROOM_FOR_LEVEL_TICKS
-
-
-def _tick_true_coordinates(axis: Axis, nodes: Floats, *, slant: bool) -> None:
+def _tick_true_coordinates(axis: Axis, nodes: Floats, inches: float) -> None:
     """Mark the ends and the quarters, where a Shishkin mesh has its transition points."""
     last = len(nodes) - 1
-    indices = sorted({0, last // 4, last - last // 4, last})
+    indices = [0, last] if inches < _CRAMPED else sorted({0, last // 4, last - last // 4, last})
     labels = [_coordinate(nodes[index], nodes[0], nodes[-1]) for index in indices]
     axis.set_ticks(indices, labels)
-    if slant and max(map(len, labels)) > 4:
+    if isinstance(axis, XAxis) and inches < _NARROW and max(map(len, labels)) > 4:
         plt.setp(axis.get_ticklabels(), rotation=40, ha="right", rotation_mode="anchor")
 
 
@@ -118,9 +142,9 @@ def _coordinate(x: float, *ends: float) -> str:
     return _short(x, 4 if x in ends else 1 if abs(x) < 0.01 else 2 if abs(x) < 1 else 3)
 
 
-def _short(x: float, digits: int = 3) -> str:
+def _short(x: float, digits: int = 3, *, powers: bool = False) -> str:
     """Write a number in few characters, and without mathtext, which is slow to lay out."""
-    if x == 0 or 0.001 <= abs(x) < 1e4:
+    if x == 0 or (0.001 <= abs(x) < 1e4 and not powers):
         return f"{float(f'{x:.{digits}g}'):g}".replace("-", "−")
     mantissa, exponent = f"{x:.{digits - 1}e}".split("e")
     factor = f"{float(mantissa):g}×".replace("-", "−").removeprefix("1×")

@@ -64,8 +64,11 @@ def test_a_zoom_shows_a_layer_of_width_1e_7():
 
 def test_a_zoom_far_inside_one_cell():
     mesh = rd.uniform_mesh(1)
-    ax = plot_field(mesh, 1 + mesh.points[:, 0], zoom=1e-7)
-    assert value_shown(ax, 5e-8, 5e-8) == pytest.approx(1, abs=0.01)
+    ax = plot_field(mesh, 1e7 * mesh.points @ [1, 2], zoom=1e-7)
+    assert ax.collections[0].get_clim() == pytest.approx((0, 3))
+    assert value_shown(ax, 5e-8, 2e-8) == pytest.approx(0.9, abs=0.05)
+    line = rd.uniform_mesh(1, dim=1)
+    assert 1 < plot_field(line, 1e7 * line.points[:, 0], zoom=1e-7).get_ylim()[1] < 1.2
 
 
 def test_a_zoom_away_from_the_origin_counts_from_the_corner():
@@ -91,6 +94,19 @@ def test_signed_values_are_centred_on_zero(shift, options, limits):
     assert (
         plot_field(mesh, mesh.points[:, 0] + shift, **options).collections[0].get_clim() == limits
     )
+
+
+def test_a_logarithmic_scale_accepts_zeros():
+    mesh = rd.uniform_mesh(1)
+    ax = plot_field(mesh, mesh.points[:, 0], norm=mpl.colors.LogNorm(1e-2, 1))
+    assert value_shown(ax, 0.1, 0.4) == pytest.approx(0.1, rel=0.1)
+
+
+@pytest.mark.parametrize(("vmax", "pointed_ends"), [(1, 0), (0.8, 1)])
+def test_the_colour_bar_shows_that_values_go_beyond_it(vmax, pointed_ends):
+    mesh = rd.uniform_mesh(1)
+    (bar,) = plot_field(mesh, mesh.points[:, 0], vmax=vmax).child_axes
+    assert len(bar.patches) == pointed_ends
 
 
 @pytest.mark.parametrize("constant", [0, 1e-30, -7])
