@@ -67,9 +67,14 @@ def read_mesh(path: str | os.PathLike[str], *, keep_slits: bool = False) -> Mesh
 
     notes: list[str] = []
     try:
-        mesh = _simplicial_mesh(*load_mesh_file(file), keep_slits, notes)
+        points, blocks = load_mesh_file(file)
+        mesh = _simplicial_mesh(points, blocks, keep_slits, notes)
     except ValueError as error:
         raise ValueError(f"Cannot read the mesh in '{path}': {error}") from error.__cause__
+    if file.suffix.lower() in (".obj", ".inp"):  # nothing else can show that these were cut short
+        spare = len(points) - len(np.unique(np.concatenate([b.data.ravel() for b in blocks])))
+        if spare:
+            notes.append(f"{spare} points belong to no cell: check that the file is not truncated.")
     for note in notes:
         warnings.warn(f"{file.name}: {note}", stacklevel=2)
     return mesh

@@ -244,6 +244,15 @@ def test_damaged_text_is_refused(tmp_path, name, text, cause):
         read_mesh(tmp_path / name)
 
 
+@pytest.mark.parametrize("name", ["m.obj", "m.inp"])
+def test_a_format_with_no_end_mark_warns_of_missing_cells(write, name):
+    path = write(POINTS, [("triangle", TRIANGLES)], name)
+    assert is_rectangle(read_mesh(path))
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
+    with pytest.warns(UserWarning, match="truncated"):
+        read_mesh(path)
+
+
 def test_cells_that_meshio_would_skip_are_not_lost(write):
     path = write(POINTS, [("triangle", TRIANGLES)], binary=False)
     text = path.read_text()
