@@ -101,7 +101,7 @@ def sbpv(spaces: NestedSpaces, weights: ArrayLike, *, lumped: bool = False) -> L
     """
     steps, D = _summed_by_parts(spaces, weights), spaces.lumped_masses
     if steps.min() < 0:
-        raise ValueError(f"weights must not increase from coarse to fine, got {weights}")
+        raise ValueError(f"weights must not increase from coarse to fine, got {weights!r}")
 
     def apply(r: Array) -> Array:
         parts = [r_k / D_k for r_k, D_k in zip(spaces.restrict(r), D, strict=True)]
@@ -115,7 +115,7 @@ def sbpv(spaces: NestedSpaces, weights: ArrayLike, *, lumped: bool = False) -> L
 def _checked_weights(spaces: NestedSpaces, weights: ArrayLike) -> Array:
     gamma = vector_of("weights", weights, spaces.J + 1)
     if gamma.min() <= 0:
-        raise ValueError(f"weights must be positive, got {weights}")
+        raise ValueError(f"weights must be positive, got {weights!r}")
     return gamma
 
 

@@ -29,7 +29,7 @@ class BoxTree:
         """Return the pairs (point, cell) in which the point lies in the cell's box."""
         point, box = np.arange(len(points)), np.zeros(len(points), dtype=np.intp)
         for low, high in self.levels:
-            point, box = np.repeat(point, 2), (2 * box[:, None] + [0, 1]).ravel()
+            point, box = np.repeat(point, 2), (2 * box[:, None] + np.arange(2)).ravel()
             point, box = point[box < len(low)], box[box < len(low)]
             inside = ((low[box] <= points[point]) & (points[point] <= high[box])).all(axis=1)
             point, box = point[inside], box[inside]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
 
 from ..algorithms.bpv import bpv, bpv_local, bpv_weights, sbpv
@@ -15,6 +17,10 @@ from ..algorithms.multigrid import line_multigrid, multigrid
 
 if TYPE_CHECKING:
     from .system import System
+
+# Numbers of unknowns, by dimension. Factors "fit" if a solve stays well inside Binder's 2 GB.
+_FACTORS_ARE_CHEAP = {1: math.inf, 2: 2000, 3: 500}
+_FACTORS_FIT = {2: 100_000, 3: 10_000}
 
 
 def _multilevel(build: Callable[..., LinearOperator], system: System) -> LinearOperator:
@@ -36,6 +42,12 @@ def _line_multigrid(system: System) -> LinearOperator:
     return line_multigrid(system.A, system.hierarchy.prolongations, shape)
 
 
+def _reaction_share(system: System, matrix: csr_array) -> float:
+    """Return the least share of a diagonal entry that is due to c; small means ill-conditioned."""
+    reaction = system._full_C.diagonal()[system.mesh.interior]
+    return float((reaction / matrix.diagonal()).min(initial=1.0))
+
+
 def _polynomial_plan(system: System) -> tuple[float, float, int]:
     """Return bounds for the spectrum of K_L over its diagonal, and the degree that they ask for."""
     K_L, mesh = system.K_L, system.mesh
@@ -44,7 +56,7 @@ def _polynomial_plan(system: System) -> tuple[float, float, int]:
     upper = float((scale * (abs(K_L) @ scale)).max(initial=2.0))  # Gershgorin's bound.
     # K_L is at least C, and a mass matrix at least half its diagonal. When diffusion dominates,
     # the smoothest mode gives the better estimate. One too high costs steps, not correctness.
-    by_reaction = (system._full_C.diagonal()[mesh.interior] / diagonal).min(initial=1.0) / 2
+    by_reaction = _reaction_share(system, K_L) / 2
     by_diffusion = 4 / max(len(diagonal), 1) ** (2 / mesh.dim)
     lower = min(max(by_reaction, by_diffusion), 0.5)
     return lower, upper, chebyshev_degree(upper / lower, 0.1)
@@ -69,9 +81,23 @@ PRECONDITIONERS: dict[str, Callable[[System], LinearOperator]] = {
 
 
 def choose_preconditioner(system: System, projection: str | None) -> str:
-    """Name the fastest preconditioner that fits in memory. No projection means Galerkin."""
-    mesh = system.mesh
-    small = mesh.dim == 1 or len(mesh.interior) <= {2: 5000, 3: 1000}[mesh.dim]
-    if projection is None:
-        return "exact" if small else "jacobi"
-    return "lumped-operator" if small else "lumped-polynomial"
+    """Name the fastest preconditioner that fits in memory. No projection means Galerkin.
+
+    The thresholds are the crossovers that the benchmarks measure. They do not depend on the
+    machine, so a notebook gives the same output everywhere.
+    """
+    dim, unknowns = system.mesh.dim, len(system.mesh.interior)
+    factorised = "exact" if projection is None else "lumped-operator"
+    if unknowns <= _FACTORS_ARE_CHEAP[dim]:
+        return factorised
+    fits = unknowns <= _FACTORS_FIT[dim]
+    if projection is not None:
+        # Both routes cost about unknowns**1.5 in 2D; the polynomial less if its degree is low.
+        crossover = math.sqrt(unknowns) / (5 if projection == "orthogonal" else 3)
+        is_faster = fits and dim == 2 and _polynomial_plan(system)[2] > crossover
+        return factorised if is_faster else "lumped-polynomial"
+    if _reaction_share(system, system.A) > 1 / 2000:
+        return "jacobi"
+    if system.mesh._coarsening and len(system.hierarchy.meshes[0].interior) <= _FACTORS_FIT[dim]:
+        return "line-multigrid" if dim == 2 and system.mesh.axes else "multigrid"
+    return factorised if fits and dim == 2 else "jacobi"

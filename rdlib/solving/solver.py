@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
@@ -181,7 +182,9 @@ class Solver:
         if f is not None or boundary is not None:
             problem = replace(problem, exact=None, exact_gradient=None)
         given = {"f": f, "boundary": boundary, "exact": exact, "exact_gradient": exact_gradient}
-        changes = {name: _detached(value) for name, value in given.items() if value is not None}
+        changes: dict[str, Any] = {
+            name: _detached(value) for name, value in given.items() if value is not None
+        }
         return self._solve(replace(problem, **changes), callback)
 
     def _solve(self, problem: Problem, callback: Callback | None) -> Solution:
