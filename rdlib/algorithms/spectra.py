@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse import csr_array, issparse
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from ..describing.arguments import Array, instance_of
 from .inverses import factorise
@@ -12,6 +13,7 @@ from .operators import Operator, as_operator
 from .uzawa import SaddlePointPair
 
 _DENSE_UP_TO = 400
+_DENSE_LIMIT = 5000
 
 
 def eigenvalues(A: Operator, preconditioner: Operator = None) -> Array:
@@ -28,17 +30,19 @@ def eigenvalues(A: Operator, preconditioner: Operator = None) -> Array:
     [0.5, 1.5]
     """
     A, P = _operators(A, preconditioner)
-    if A.shape[0] > 5000:
+    if A.shape[0] > _DENSE_LIMIT:
         raise ValueError(
-            f"A has {A.shape[0]} rows, over the limit of 5000: use extreme_eigenvalues"
+            f"A has {A.shape[0]} rows, over the limit of {_DENSE_LIMIT}: use extreme_eigenvalues"
         )
-    return _dense_spectrum(A, P, eigvals_only=True)
+    return _dense_spectrum(A, P)
 
 
 def extreme_eigenvalues(A: Operator, preconditioner: Operator = None) -> tuple[float, float]:
     """Return the smallest and largest eigenvalue of ``P A``, both symmetric positive definite.
 
     Above 400 unknowns they come from Lanczos iteration, and have about four correct digits.
+    If ``P A`` is too ill-conditioned for that, a sparse A without a preconditioner is factorised;
+    otherwise dense matrices are used, up to 5,000 unknowns.
 
     Examples
     --------
@@ -46,8 +50,13 @@ def extreme_eigenvalues(A: Operator, preconditioner: Operator = None) -> tuple[f
     >>> rd.extreme_eigenvalues(np.diag([3.0, 1.0, 2.0]))
     (1.0, 3.0)
     """
-    A, P = _operators(A, preconditioner)
-    values = eigenvalues(A, P) if A.shape[0] <= _DENSE_UP_TO else _lanczos(A, P)[0]
+    operator, P = _operators(A, preconditioner)
+    if found := _lanczos(operator, P):
+        values = found[0]
+    elif preconditioner is None and issparse(A) and A.shape[0] > _DENSE_UP_TO:
+        values = np.array([1 / _dominant(factorise(A)), _dominant(operator)])
+    else:
+        values = _dense_spectrum(operator, P)
     if values[0] <= 0:
         raise ValueError(
             f"A or the preconditioner is indefinite or singular: an eigenvalue is {values[0]:.3g}"
@@ -96,7 +105,8 @@ def stability_constants(pair: SaddlePointPair, test_matrix: Operator) -> Stabili
 
     Their squares are the extreme eigenvalues of the Schur complement on the trial space, which
     is the range of ``B_h``. For the reaction-diffusion problem, ``system.A`` gives the optimal
-    test norm and ``system.S`` the standard one. Above 400 unknowns ``B_h`` must be injective.
+    test norm and ``system.S`` the standard one. Above 5,000 unknowns ``B_h`` must be injective
+    and ``M_h / m_h`` at most about 1,000.
 
     Examples
     --------
@@ -110,13 +120,9 @@ def stability_constants(pair: SaddlePointPair, test_matrix: Operator) -> Stabili
     instance_of("pair", pair, SaddlePointPair)
     as_operator("test_matrix", test_matrix, pair.form.shape[1])
     K, P = _operators(pair.normal_operator, factorise(test_matrix))
-    is_small = K.shape[0] <= _DENSE_UP_TO
-    values, vectors = _dense_spectrum(K, P, eigvals_only=False) if is_small else _lanczos(K, P)
-    lowest = int(np.argmax(values > 1e-13 * values[-1]))  # Zeros belong to the kernel of B_h.
-    if lowest and not is_small:
-        raise ValueError(f"B_h has a kernel, which is supported up to {_DENSE_UP_TO} unknowns")
-    mode = vectors[:, lowest]
-    m, M = np.sqrt(values[[lowest, -1]]).tolist()
+    values, vectors = _lanczos(K, P) or _dense_nonzero_ends(K, csr_array(test_matrix))
+    m, M = np.sqrt(values).tolist()
+    mode = vectors[:, 0]
     return StabilityConstants(m, M, mode / mode[abs(mode).argmax()])
 
 
@@ -124,26 +130,74 @@ def _operators(A: Operator, P: Operator) -> tuple[LinearOperator, LinearOperator
     A = as_operator("A", A)
     if not A.shape[0]:
         raise ValueError("A is empty, so it has no eigenvalues: the mesh has no interior node")
-    return A, as_operator("preconditioner", P, A.shape[0])
-
-
-def _dense_spectrum(A: LinearOperator, P: LinearOperator, *, eigvals_only: bool) -> Operator:
-    dense = [operator @ np.eye(A.shape[0]) for operator in (A, P)]
-    for name, matrix in zip(("A", "the preconditioner"), dense, strict=True):
-        if abs(matrix - matrix.T).max() > 1e-8 * abs(matrix).max():
+    P = as_operator("preconditioner", P, A.shape[0])
+    x, y = np.random.default_rng(0).standard_normal((2, A.shape[0]))
+    for name, operator in (("A", A), ("the preconditioner", P)):
+        image = operator @ x
+        if abs(y @ image - x @ (operator @ y)) > 1e-7 * np.linalg.norm(image):
             raise ValueError(f"{name} is not symmetric")
+    return A, P
+
+
+def _dense(operator: LinearOperator) -> Array:
+    size = operator.shape[0]
+    if size > _DENSE_LIMIT:
+        raise ValueError(
+            "the operator is singular, indefinite or too ill-conditioned for Lanczos iteration, "
+            f"and {size} unknowns are over the limit of {_DENSE_LIMIT} for dense matrices: "
+            "use a coarser mesh"
+        )
+    return operator @ np.eye(size)
+
+
+def _dense_spectrum(A: LinearOperator, P: LinearOperator) -> Array:
     try:
-        return eigh(*dense, type=3, eigvals_only=eigvals_only)  # Type 3 is P A v = λ v.
+        return eigh(_dense(A), _dense(P), type=3, eigvals_only=True)  # Type 3 is P A v = λ v.
     except np.linalg.LinAlgError:
         raise ValueError("the preconditioner is indefinite or singular") from None
 
 
-def _lanczos(A: LinearOperator, P: LinearOperator) -> tuple[Array, Array]:
+def _dense_nonzero_ends(K: LinearOperator, test_matrix: csr_array) -> tuple[Array, Array]:
+    """Return the extreme nonzero eigenvalues of ``K v = λ test_matrix v``, with their vectors."""
+    dense, test = _dense(K), test_matrix.toarray()
+    # A true eigenvalue can be 1e-16 of the largest, so the kernel is counted in K alone.
+    scale = np.where(dense.diagonal() > 0, dense.diagonal(), 1.0) ** -0.5
+    scaled = eigh(scale[:, None] * dense * scale, eigvals_only=True)
+    kernel = int((scaled <= 1e-13 * scaled[-1]).sum())
+    if kernel == len(dense):
+        raise ValueError("B_h is zero, so the trial space is empty")
+    if kernel:
+        values, vectors = eigh(dense, test)
+        return values[[kernel, -1]], vectors[:, [kernel, -1]]
+    # Only a largest eigenvalue has full relative accuracy: invert the problem for the smallest.
+    last = [len(dense) - 1] * 2
+    reciprocal, low = eigh(test, dense, subset_by_index=last)
+    largest, high = eigh(dense, test, subset_by_index=last)
+    return np.concatenate([1 / reciprocal, largest]), np.hstack([low, high])
+
+
+def _lanczos(A: LinearOperator, P: LinearOperator) -> tuple[Array, Array] | None:
+    """Return the extreme eigenpairs of ``P A``, or None if another method must find them."""
+    size = A.shape[0]
+    if size <= _DENSE_UP_TO:
+        return None
     # In shift-invert mode ARPACK iterates with OPinv @ M, in the inner product of M, and returns
     # reciprocals. That is the Lanczos process for P A, and it needs neither inverse.
-    start = np.random.default_rng(0).standard_normal(A.shape[0])
-    reciprocals, vectors = eigsh(
-        A, 2, M=A, sigma=0, OPinv=P, which="BE", v0=start, ncv=60, tol=1e-4
-    )
+    options = {"v0": _start(size), "ncv": 60, "tol": 1e-4, "maxiter": min(size // 25, 300)}
+    try:
+        reciprocals, vectors = eigsh(A, 2, M=A, sigma=0, OPinv=P, which="BE", **options)
+    except ArpackError:
+        return None
     order = np.argsort(1 / reciprocals)
-    return 1 / reciprocals[order], vectors[:, order]
+    values = 1 / reciprocals[order]
+    # That inner product hardly sees the lowest modes of a worse conditioned operator.
+    return (values, vectors[:, order]) if values[0] > 1e-7 * abs(values[1]) else None
+
+
+def _dominant(operator: LinearOperator) -> float:
+    """Return the eigenvalue of largest magnitude."""
+    return float(eigsh(operator, 1, v0=_start(operator.shape[0]), ncv=60, tol=1e-4)[0][0])
+
+
+def _start(size: int) -> Array:
+    return np.random.default_rng(0).standard_normal(size)

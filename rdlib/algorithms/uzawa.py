@@ -142,5 +142,6 @@ def ucg(
     >>> rd.ucg(pair, [1, 2, 6], np.eye(3)).x.round(12).tolist()
     [3.0]
     """
-    inverse = factorise(test_matrix)
+    instance_of("pair", pair, SaddlePointPair)
+    inverse = as_operator("test_matrix", factorise(test_matrix), pair.form.shape[1])
     return upcg(pair, load, inverse, rtol=rtol, atol=atol, maxiter=maxiter, callback=callback)
