@@ -47,21 +47,17 @@ def factorise(A: Operator) -> LinearOperator:
     >>> (inverse @ np.array([3.0, 4.0])).round(12).tolist()
     [1.0, 1.0]
     """
-    A = csr_array(A, dtype=float)
+    A = csr_array(A, dtype=float, copy=True)
     if not A.shape[0]:
         return symmetric_operator(0, np.copy)
     # A unit diagonal keeps the factors of a very stretched mesh's matrix clear of underflow.
     scale = positive_diagonal(A) ** -0.5
-    rows = row_numbers(A)
-    scaled = A.data * scale[rows] * scale[A.indices]
     # One product with a vector that has no pattern exposes an unsymmetric matrix.
     probe = scale * np.sin(np.arange(1.0, len(scale) + 1))
     if abs(scale * (A @ probe - A.T @ probe)).max() > 1e-8:
         raise ValueError("the matrix to factorise must be symmetric")
-    if bandwidth(A) <= _NARROW_BAND:
-        solve = _band_solver(rows, A.indices, scaled, len(scale))
-    else:
-        solve = _sparse_solver(csr_array((scaled, A.indices.copy(), A.indptr.copy()), A.shape))
+    A.data *= np.repeat(scale, np.diff(A.indptr)) * scale[A.indices]
+    solve = _band_solver(A) if bandwidth(A) <= _NARROW_BAND else _sparse_solver(A)
     return symmetric_operator(len(scale), lambda r: scale * solve(scale * r))
 
 
@@ -70,13 +66,13 @@ def bandwidth(A: csr_array) -> int:
     return int((A.indices - row_numbers(A)).max(initial=0))
 
 
-def _band_solver(
-    rows: np.ndarray, columns: np.ndarray, values: Array, size: int
-) -> Callable[[Array], Array]:
-    upper = columns >= rows
-    rows, offsets = rows[upper].astype(np.intp), (columns - rows)[upper]
-    width = offsets.max() + 1
-    band = np.bincount(rows * width + offsets, values[upper], size * width).reshape(size, width).T
+def _band_solver(A: csr_array) -> Callable[[Array], Array]:
+    size, rows = A.shape[0], row_numbers(A)
+    upper = np.flatnonzero(A.indices >= rows)
+    offsets = A.indices[upper] - rows[upper]
+    width = int(offsets.max()) + 1
+    slots = rows[upper].astype(np.intp) * width + offsets
+    band = np.bincount(slots, A.data[upper], size * width).reshape(size, width).T
     if width == 2:
         *factors, failure = lapack.dpttrf(band[0], band[1, :-1])
     else:
@@ -90,8 +86,9 @@ def _band_solver(
 
 def _sparse_solver(A: csr_array) -> Callable[[Array], Array]:
     # Without pivoting SuperLU keeps the symmetric ordering, and so the fill, of a Cholesky factor.
+    # Narrow panels save workspace and cost no time.
     options = {"SymmetricMode": True}
-    return splu(A.T, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options).solve
+    return splu(A.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, panel_size=4, options=options).solve
 
 
 def chebyshev(

@@ -49,16 +49,17 @@ def _reaction_share(system: System, matrix: csr_array) -> float:
 
 
 def _polynomial_plan(system: System) -> tuple[float, float, int]:
-    """Return bounds for the spectrum of K_L over its diagonal, and the degree that they ask for."""
+    """Return the part of the spectrum of K_L over its diagonal to invert, and the degree."""
     K_L, mesh = system.K_L, system.mesh
     diagonal = K_L.diagonal()
     scale = diagonal**-0.5
     upper = float((scale * (abs(K_L) @ scale)).max(initial=2.0))  # Gershgorin's bound.
     # K_L is at least C, and a mass matrix at least half its diagonal. When diffusion dominates,
-    # the smoothest mode gives the better estimate. One too high costs steps, not correctness.
+    # the smoothest mode gives the better estimate.
     by_reaction = _reaction_share(system, K_L) / 2
     by_diffusion = 4 / max(len(diagonal), 1) ** (2 / mesh.dim)
-    lower = min(max(by_reaction, by_diffusion), 0.5)
+    # Aiming higher halves the degree, and the outer iteration mops up the few modes left out.
+    lower = min(6 * max(by_reaction, by_diffusion), 0.25)
     return lower, upper, chebyshev_degree(upper / lower, 0.1)
 
 
