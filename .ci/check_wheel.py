@@ -1,0 +1,92 @@
+"""Use rdlib as a stranger would: from a wheel, outside the checkout, with the oldest dependencies.
+
+Run it with the Python of the test environment.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+import zipfile
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).resolve().parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+CHAPTER = ROOT / "book/09-layer-adapted-meshes.ipynb"
+TEST_TOOLS = ("pytest", "pytest-xdist", "hypothesis", "scikit-fem")
+# The rest of tests/ is about the book, whose environment is pinned.
+BOOK_TESTS = ("book", "browser", "exercises")
+MISSING_EXTRA = """
+import pathlib, rdlib
+pathlib.Path("square.msh").write_text("$MeshFormat")
+try:
+    rdlib.read_mesh("square.msh")
+except ImportError as error:
+    assert "pip install" in str(error), error
+else:
+    raise AssertionError("meshio should be missing")
+"""
+
+
+def run(*command: str | Path) -> None:
+    """Run a command, and stop if it fails."""
+    subprocess.run(command, check=True)
+
+
+def oldest(requirements: list[str]) -> list[str]:
+    """Turn each "name>=1.2" into the last patch of that release."""
+    return [requirement.replace(">=", "==") + ".*" for requirement in requirements]
+
+
+def build_wheel(folder: Path) -> Path:
+    """Build from a git URL, so that a file which is not committed is missed."""
+    pip = (sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps")
+    run(*pip, "--wheel-dir", folder, f"git+{ROOT.as_uri()}")
+    (wheel,) = folder.glob("rdlib-*.whl")
+    tracked = subprocess.check_output(["git", "ls-files", "rdlib"], cwd=ROOT, text=True).split()
+    if missing := {"rdlib/py.typed", *tracked} - set(zipfile.ZipFile(wheel).namelist()):
+        sys.exit(f"The wheel lacks {sorted(missing)}: see package-data in pyproject.toml.")
+    return wheel
+
+
+def main(folder: Path) -> None:
+    """Make every check, in the empty `folder`."""
+    wheel = build_wheel(folder)
+    run(sys.executable, "-m", "venv", "--without-pip", folder / "env")
+    python = folder / "env/bin/python"
+    install = (sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile")
+    floors = oldest(PROJECT["dependencies"])
+    run(*install, wheel, *floors)
+
+    print("The README's examples, a downloaded chapter and a missing extra", flush=True)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    if not (examples := re.findall(r"(?s)```python\n(.*?)```", readme)):
+        sys.exit("The README has no Python example.")
+    run(python, "-c", "\n".join(examples))
+    cells = nbformat.read(CHAPTER, as_version=4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    Path("chapter.py").write_text(code, encoding="utf-8")
+    run(python, "-m", "IPython", "--matplotlib=agg", "chapter.py")
+    run(python, "-c", MISSING_EXTRA)
+
+    print("The unit tests, with", *floors, flush=True)
+    extras = PROJECT["optional-dependencies"]
+    pins = (ROOT / "tests/requirements.txt").read_text(encoding="utf-8").splitlines()
+    tools = [pin for pin in pins if pin.partition("==")[0] in TEST_TOOLS]
+    floors += oldest([requirement for extra in extras.values() for requirement in extra])
+    run(*install, f"{wheel}[{','.join(extras)}]", *floors, *tools, "pyamg")
+    shutil.copytree(ROOT / "tests", "tests", ignore=shutil.ignore_patterns(*BOOK_TESTS))
+    shutil.copy(ROOT / "pyproject.toml", folder)
+    run(python, "-m", "pytest", "-q", "--numprocesses", "2", "--disable-warnings", "tests")
+
+
+if __name__ == "__main__":
+    os.environ.update(MPLBACKEND="agg", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        main(Path(scratch))
