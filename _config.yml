@@ -49,4 +49,10 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
+    default_role: literal
+    toc_object_entries_show_parents: hide
+    # Types such as "array" in docstrings have no page to link to.
+    nitpick_ignore_regex: [["py:.*", ".*"]]

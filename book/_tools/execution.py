@@ -14,6 +14,8 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 def execute(notebook: NotebookNode, *, store_frames: bool) -> None:
     """Replace the outputs of `notebook`. With `store_frames`, explorers become static HTML."""
     environment = os.environ | ONE_THREAD | {"RDLIB_STORE_FRAMES": str(int(store_frames))}
+    # A backend chosen in the shell would leave the notebook without figures.
+    environment.pop("MPLBACKEND", None)
     # An empty folder shows that the notebook needs no file beside it, and keeps book/ clean.
     with tempfile.TemporaryDirectory() as folder:
         NotebookClient(

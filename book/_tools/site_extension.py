@@ -4,6 +4,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
+import site_api
 import site_captions
 import site_execution
 import site_links
@@ -12,6 +13,6 @@ import site_theme
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the parts."""
-    for part in (site_execution, site_links, site_captions, site_theme):
+    for part in (site_execution, site_links, site_captions, site_api, site_theme):
         part.connect(app)
     return {"parallel_read_safe": False}
