@@ -65,7 +65,10 @@ class LiveExplorer:
             self.message.value = f'<div role="alert">{_preformatted(report)}</div>'
 
     def __repr__(self) -> str:
-        settings = ", ".join(f"{c.description} = {c.label}" for c in self.controls.values())
+        settings = ", ".join(
+            f"{self.controls[name].description} = {format_value(value)}"
+            for name, value in self._values().items()
+        )
         return f"Explorer at {settings}\n{self._frame.text}".rstrip()
 
     def _repr_mimebundle_(self, **_options: Any) -> tuple[dict[str, Any], dict[str, Any]]:

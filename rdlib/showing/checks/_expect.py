@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sparse
 from numpy.typing import NDArray
-from scipy.sparse.linalg import LinearOperator
 
 from rdlib.showing.checks._judging import Mistake, exercise
 
@@ -41,7 +40,8 @@ def as_array(value: Any, shape: tuple[int, ...], what: str = "your answer") -> N
     """Return a number, list, array or sparse matrix as a finite array of the given shape."""
     expect(value is not None, f"{_capital(what)} is None, but should be {_describe(shape)}.")
     try:
-        array = np.asarray(value.toarray() if sparse.issparse(value) else value, dtype=float)
+        expect(not np.iscomplexobj(value), f"{_capital(what)} is complex, but should be real.")
+        array = _dense(value)
     except (TypeError, ValueError):
         kind = type(value).__name__
         raise Mistake(f"{_capital(what)} should be {_describe(shape)}, not a {kind}.") from None
@@ -55,7 +55,7 @@ def as_array(value: Any, shape: tuple[int, ...], what: str = "your answer") -> N
 
 def as_matrix(operator: Any, size: int, what: str = "your operator") -> NDArray[np.float64]:
     """Return the dense matrix of a square matrix, a LinearOperator or a function of a vector."""
-    if not (isinstance(operator, LinearOperator) or callable(operator)):
+    if not callable(operator):
         return as_array(operator, (size, size), what)
     columns = [as_array(operator(unit), (size,), f"the result of {what}") for unit in np.eye(size)]
     return np.column_stack(columns)

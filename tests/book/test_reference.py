@@ -1,0 +1,20 @@
+"""The pages that are made from other files: the API reference and the bibliography."""
+
+import inspect
+
+import pytest
+
+from bibliography import bibliography_page
+from pages import BOOK
+from site_api import layer_of, public_objects
+
+
+@pytest.mark.parametrize(("name", "value"), public_objects().items(), ids=list(public_objects()))
+def test_public_name_has_an_example_and_a_place_in_the_reference(name, value):
+    assert ">>> " in (inspect.getdoc(value) or ""), f"rdlib.{name} has no example"
+    assert f".. api-layer:: {layer_of(value)}\n" in (BOOK / "api.md").read_text(encoding="utf-8")
+
+
+def test_bibliography_agrees_with_the_bibtex_file():
+    stored = (BOOK / "bibliography.md").read_text(encoding="utf-8")
+    assert stored == bibliography_page(), "run book/_tools/bibliography.py"

@@ -1,0 +1,79 @@
+"""A real Chromium, and local servers for it to visit."""
+
+import contextlib
+import functools
+import os
+import shutil
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from pages import ROOT
+
+# GitHub Pages serves a project's site below its name, never at the root.
+SUB_PATH = "/some/project/"
+NO_BACKGROUND_TRAFFIC = ["--disable-background-networking", "--disable-component-update"]
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        names = ["chromium", "chromium-browser", "google-chrome"]
+        candidates = [os.environ.get("CHROMIUM", ""), *names, playwright.chromium.executable_path]
+        executable = next(filter(None, map(shutil.which, candidates)), None)
+        if executable is None:
+            unavailable(
+                "No Chromium. Install one (apt install chromium, or .venv/bin/playwright install "
+                "chromium), or set CHROMIUM to the path of Chrome."
+            )
+        with playwright.chromium.launch(
+            executable_path=executable, args=["--disable-gpu", *NO_BACKGROUND_TRAFFIC]
+        ) as chromium:
+            yield chromium
+
+
+class SubPathHandler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        if not self.path.startswith(SUB_PATH):
+            return self.send_error(404)
+        self.path = "/" + self.path.removeprefix(SUB_PATH)
+        with contextlib.suppress(ConnectionError):  # the browser may leave in mid-page
+            super().do_GET()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def serve():
+    """Give a function that serves a folder under the sub-path and returns its address."""
+    with contextlib.ExitStack() as servers:
+
+        def start(folder):
+            handler = functools.partial(SubPathHandler, directory=folder)
+            server = servers.enter_context(ThreadingHTTPServer(("127.0.0.1", 0), handler))
+            threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+            servers.callback(server.shutdown)
+            return f"http://127.0.0.1:{server.server_port}{SUB_PATH}"
+
+        yield start
+
+
+@pytest.fixture(scope="module")
+def site_folder():
+    folder = Path(os.environ.get("BOOK_SITE", ROOT / "_build/html"))
+    if not (folder / "index.html").exists():
+        unavailable("The site is not built: run make book.")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(serve, site_folder):
+    return serve(site_folder)

@@ -1,0 +1,159 @@
+"""Live sliders and the chapters' text, in a real JupyterLab."""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from playwright.sync_api import expect
+
+from drafts import tidy
+from pages import notebook_paths
+
+pytestmark = pytest.mark.xdist_group("jupyterlab")
+
+EXPLORER = '''
+import matplotlib.pyplot as plt
+import rdlib as rd
+
+example = "{example}"
+
+def draw(level):
+    """A line."""
+    if level == 1:
+        raise ValueError("too <b>coarse</b>")
+    print(example, "at level", level)
+    return plt.plot([0, 1], [0, level])[0].axes
+
+rd.explore(draw, level=rd.Slider([1, 2], start=2, live=[3]))
+'''
+WRITTEN_HERE = {
+    "explorers": [new_code_cell(EXPLORER.format(example=name)) for name in ("first", "second")],
+    "faulty": [
+        new_markdown_cell(text)
+        for text in (r"$\eps$", "See {eq}`nowhere`.", "{cite}`BPX1990`", ":::{nonsense}\nA\n:::")
+    ],
+}
+TEXT_FAULTS = """(notebook) => [...notebook.querySelectorAll(".jp-MarkdownCell .myst")]
+    .filter((cell) => {
+        const prose = cell.cloneNode(true);
+        prose.querySelectorAll(".katex, pre, code").forEach((element) => element.remove());
+        return cell.querySelector(".katex-error, .text-red-500, .text-red-600, [title^='Error']")
+            || /\\$|:::|\\\\[a-z]{3,}|Unknown Directive/.test(prose.textContent);
+    })
+    .map((cell) => cell.textContent.slice(0, 100))"""
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    """A page of JupyterLab, whose folder holds copies of the notebooks."""
+    folder, home = tmp_path_factory.mktemp("notebooks"), tmp_path_factory.mktemp("jupyter")
+    for path in notebook_paths():
+        shutil.copy(path, folder)
+    for name, cells in WRITTEN_HERE.items():
+        notebook = new_notebook(cells=cells)
+        tidy(notebook)
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+    # By default, cells out of sight are not rendered.
+    settings = home / "@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(json.dumps({"windowingMode": "none"}))
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    token = secrets.token_hex()
+    places = (
+        "JUPYTER_CONFIG_DIR JUPYTER_RUNTIME_DIR JUPYTERLAB_SETTINGS_DIR JUPYTERLAB_WORKSPACES_DIR"
+    )
+    options = [
+        *("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--port-retries=0"),
+        *("--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"),
+        *("--LabApp.news_url=", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"),
+    ]
+    environment = os.environ | dict.fromkeys(places.split(), str(home)) | {"JUPYTER_TOKEN": token}
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    with subprocess.Popen(command, cwd=folder, env=environment) as server:
+        try:
+            wait_until_listening(server, port)
+            with browser.new_context(viewport={"width": 1200, "height": 1600}) as context:
+                address = f"http://127.0.0.1:{port}/"
+                context.route(lambda url: not url.startswith(address), lambda route: route.abort())
+                page = context.new_page()
+                page.set_default_timeout(90_000)
+                page.goto(f"{address}lab?token={token}")
+                page.wait_for_selector(".jp-Launcher")
+                yield page
+        finally:
+            # JupyterLab can hang in a polite shutdown. Its kernels notice that it has gone.
+            server.kill()
+
+
+def wait_until_listening(server, port):
+    for _ in range(450):
+        assert server.poll() is None, "JupyterLab stopped"
+        with socket.socket() as client:
+            if client.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.2)
+    pytest.fail("JupyterLab did not start")
+
+
+def open_notebook(lab, name, *, kernel):
+    lab.evaluate(
+        """async ([path, shouldStart]) => {
+            const app = window.jupyterapp;
+            for (const widget of [...app.shell.widgets("main")]) widget.context && widget.dispose();
+            const kernelPreference = {shouldStart, canStart: shouldStart};
+            const panel = await app.commands.execute("docmanager:open", {path, kernelPreference});
+            await panel.revealed;
+            if (shouldStart) await panel.sessionContext.ready;
+        }""",
+        [name, kernel],
+    )
+    return lab.locator(".jp-Notebook")
+
+
+def text_faults(lab, name):
+    notebook = open_notebook(lab, name, kernel=False)
+    lab.wait_for_function(
+        """() => [...document.querySelectorAll(".jp-MarkdownCell")]
+            .every((cell) => cell.querySelector(".myst")?.textContent)"""
+    )
+    return notebook.evaluate(TEXT_FAULTS)
+
+
+def test_live_slider_redraws_its_own_figure_from_its_own_example(lab):
+    notebook = open_notebook(lab, "explorers.ipynb", kernel=True)
+    lab.wait_for_function(
+        "window.jupyterapp.shell.currentWidget.sessionContext.session?.kernel?.status == 'idle'"
+    )
+    lab.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    first, second = (notebook.locator(".jp-OutputArea").nth(k) for k in (0, 1))
+    expect(second).to_contain_text("second at level 2", timeout=60_000)
+    before = [output.locator("img").get_attribute("src") for output in (first, second)]
+
+    track = first.locator(".noUi-target")
+    track.click(position={"x": track.bounding_box()["width"] - 2, "y": 2})
+    expect(first).to_contain_text("first at level 3", timeout=60_000)
+    expect(notebook.locator(".jp-OutputArea img")).to_have_count(2)
+    assert first.locator("img").get_attribute("src") != before[0]
+    assert second.locator("img").get_attribute("src") == before[1]
+
+    track.click(position={"x": 2, "y": 2})
+    expect(first).to_contain_text("ValueError: too <b>coarse</b>", timeout=60_000)
+    expect(first.locator("img")).to_have_count(0)
+
+
+@pytest.mark.parametrize("path", notebook_paths(), ids=lambda path: path.stem)
+def test_chapter_text_renders(lab, path):
+    assert not text_faults(lab, path.name)
+
+
+def test_text_that_does_not_render_is_noticed(lab):
+    assert len(text_faults(lab, "faulty.ipynb")) == len(WRITTEN_HERE["faulty"])

@@ -1,0 +1,156 @@
+"""Every page of the built site, in Chromium, with no network."""
+
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from pages import BOOK, page_names
+
+DESKTOP = {"viewport": {"width": 1400, "height": 900}, "color_scheme": "light"}
+PHONE = {"viewport": {"width": 375, "height": 740}, "color_scheme": "dark", "has_touch": True}
+PAGE_FAULTS = Path(__file__).with_name("page_faults.js").read_text(encoding="utf-8")
+UNFOLD = """() => {
+    for (const fold of document.querySelectorAll("article details")) fold.open = true;
+    for (const fold of document.querySelectorAll(".toggle-hidden")) {
+        fold.classList.remove("toggle-hidden");
+    }
+    return new Promise((done) => setTimeout(() => requestAnimationFrame(done), 300));
+}"""
+BYTES_WITHOUT_MATHJAX = """() => performance.getEntries()
+    .filter((entry) => entry.decodedBodySize && !entry.name.includes("mathjax"))
+    .reduce((sum, entry) => sum + entry.decodedBodySize, 0)"""
+
+
+@pytest.fixture
+def visit(browser):
+    """Give a function that opens a page and returns it with a running list of its faults."""
+    contexts = []
+
+    def open_page(site, path, device):
+        contexts.append(browser.new_context(**device))
+        page, faults = contexts[-1].new_page(), []
+        page.set_default_timeout(90_000)
+
+        def refuse(route):
+            faults.append(f"outside request: {route.request.url}")
+            route.abort()
+
+        page.route(lambda url: not url.startswith((site, "data:")), refuse)
+        page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+        page.on("response", lambda r: r.status >= 400 and faults.append(f"missing file: {r.url}"))
+        page.goto(site + path)
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        page.evaluate("async () => { await document.fonts.ready; }")
+        return page, faults
+
+    yield open_page
+    for context in contexts:
+        context.close()
+
+
+def dead_sliders(page, *, touch):
+    """Send each slider to both ends, by finger or keyboard; name those that change nothing."""
+    dead = []
+    for explorer in page.locator(".rd-explorer").all():
+        for slider in explorer.locator("input:enabled").all():
+            seen, start = [], slider.input_value()
+            width = slider.bounding_box()["width"]
+            for key, x in [("Home", 2), ("End", width - 2)]:
+                if touch:
+                    slider.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
+                    slider.tap(position={"x": x, "y": 16})
+                else:
+                    slider.press(key)
+                picture = explorer.locator("img").evaluate("e => e.decode().then(() => e.src)")
+                shown = (picture, explorer.locator(".rd-printed").text_content())
+                seen.append((shown, slider.evaluate("e => e.nextElementSibling.textContent")))
+            if any(left == right for left, right in zip(*seen, strict=True)):
+                dead.append(f"dead slider: {slider.get_attribute('aria-label')}")
+            slider.fill(start)
+    return dead
+
+
+def accessibility_faults(page):
+    # MathJax's own markup is not ours, and is most of the elements on a page.
+    context = {"include": ["article"], "exclude": ["mjx-container > *"]}
+    # Preloading, which no rule here needs, looks for imported styles at the wrong address.
+    options = {"resultTypes": ["violations"], "preload": False}
+    violations = Axe().run(page, context=context, options=options).response["violations"]
+    return [
+        f"axe {violation['id']}: {node['html'][:120]} {node['failureSummary']}"
+        for violation in violations
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"][:3]
+    ]
+
+
+def all_faults(page, *, touch):
+    faults = dead_sliders(page, touch=touch)
+    page.evaluate(UNFOLD)
+    if (size := page.evaluate(BYTES_WITHOUT_MATHJAX)) > 3e6:
+        faults.append(f"too heavy: {size / 1e6:.2f} MB")
+    return faults + page.evaluate(PAGE_FAULTS) + accessibility_faults(page)
+
+
+@pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop-light", "phone-dark"])
+@pytest.mark.parametrize("name", page_names())
+def test_page_has_no_fault(visit, site, name, device):
+    page, faults = visit(site, f"book/{name}.html", device)
+    if (BOOK / f"{name}.ipynb").exists():
+        assert page.locator(".rd-explorer").count() > 0
+    found = all_faults(page, touch=device is PHONE) + faults
+    assert not found, "\n".join(found)
+
+
+def test_each_kind_of_fault_is_noticed(visit, serve, tmp_path):
+    (tmp_path / "index.html").write_text(f"""
+        <article>
+          <script src="/above-the-sub-path.js"></script> <script>undefinedName</script>
+          <span class="math">x</span> <p>$y$</p> <img src="absent.png" alt="absent.png">
+          <mjx-container><mjx-merror>z</mjx-merror></mjx-container>
+          <table style="width: 3000px"><tr><td style="color: #eee">pale</td></tr></table>
+          <div class="rd-explorer">
+            <input type="range" aria-label="eps"><span>1</span><div class="rd-printed"></div>
+            <img alt="A dot" src="data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg'/>">
+          </div>
+        </article><!-- {"heavy " * 600_000} -->""")
+    page, faults = visit(serve(tmp_path), "index.html", DESKTOP)
+    assert {fault.partition(":")[0] for fault in all_faults(page, touch=False) + faults} == {
+        *("outside request", "script error", "missing file", "too heavy", "dead slider"),
+        *("untypeset maths", "bad TeX", "raw markup", "broken image", "no alt text"),
+        *("the page scrolls sideways", "clipped", "axe color-contrast"),
+    }
+
+
+def test_front_page_leads_to_the_welcome(visit, site):
+    page = visit(site, "book/bibliography.html", DESKTOP)[0]
+    page.goto(site, wait_until="commit")
+    page.wait_for_url(f"{site}book/welcome.html")
+    expect(page.locator("article h1")).to_be_visible()
+
+
+def test_search_finds_a_chapter(visit, site):
+    page, faults = visit(site, "book/bibliography.html", DESKTOP)
+    page.locator(".search-button-field:visible").click()
+    page.keyboard.type("Bakhvalov\n")
+    page.locator("#search-results a[href*='09-layer-adapted-meshes']").first.click()
+    page.wait_for_url(f"{site}book/09-layer-adapted-meshes.html*")
+    assert not faults
+
+
+def test_sidebar_opens_on_a_phone(visit, site):
+    page, faults = visit(site, "book/bibliography.html", PHONE)
+    page.locator(".primary-toggle:visible").tap()
+    page.locator(".bd-docs-nav a[href='02-galerkin.html']").tap()
+    page.wait_for_url(f"{site}book/02-galerkin.html")
+    assert not faults
+
+
+def test_solution_unfolds(visit, site):
+    page, _ = visit(site, "book/01-boundary-layers.html", DESKTOP)
+    solution = page.locator(".solution").first
+    expect(solution.locator("> section")).to_be_hidden()
+    solution.locator("button.toggle-button").press("Enter")
+    expect(solution.locator("> section")).to_be_visible()
