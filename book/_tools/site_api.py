@@ -1,6 +1,7 @@
 """The directive ``api-layer``, which documents the public names of one layer of rdlib."""
 
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 from docutils import nodes
@@ -48,6 +49,17 @@ class ApiLayer(SphinxDirective):
         return self.parse_text_to_nodes("\n".join(entries))
 
 
+def _swap_in_properties(old: str, new: str) -> Callable[..., None]:
+    def swap(_app: Sphinx, what: str, _name: str, _obj: Any, _opts: Any, lines: list[str]) -> None:
+        if what in ("property", "attribute") and lines:
+            lines[0] = lines[0].replace(old, new)
+
+    return swap
+
+
 def connect(app: Sphinx) -> None:
     """Register the directive."""
+    # Napoleon would read what precedes a colon in a property's summary as its type.
+    app.connect("autodoc-process-docstring", _swap_in_properties(":", "\N{RATIO}"), priority=400)
+    app.connect("autodoc-process-docstring", _swap_in_properties("\N{RATIO}", ":"), priority=600)
     app.add_directive("api-layer", ApiLayer)

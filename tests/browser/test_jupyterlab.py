@@ -45,7 +45,7 @@ TEXT_FAULTS = """(notebook) => [...notebook.querySelectorAll(".jp-MarkdownCell .
     .filter((cell) => {
         const prose = cell.cloneNode(true);
         prose.querySelectorAll(".katex, pre, code").forEach((element) => element.remove());
-        return cell.querySelector(".katex-error, .text-red-500, .text-red-600, [title^='Error']")
+        return cell.querySelector(".katex-error, .text-yellow-600[title]")
             || /\\$|:::|\\\\[a-z]{3,}|Unknown Directive/.test(prose.textContent);
     })
     .map((cell) => cell.textContent.slice(0, 100))"""
