@@ -11,13 +11,13 @@ class BoxTree:
     Unlike a search for the nearest centre, it cannot miss a long, thin cell.
     """
 
-    def __init__(self, corners: Array) -> None:
+    def __init__(self, corners: Array, resolution: Array) -> None:
         from scipy.spatial import KDTree  # Slow to import, and needed only here.
 
         # A k-d tree lists neighbours together, so consecutive boxes merge into small ones.
         self.order = KDTree(corners.mean(axis=1), leafsize=1).indices
         low, high = corners.min(axis=1)[self.order], corners.max(axis=1)[self.order]
-        margin = 1e-9 * (high - low) + 1e-15 * np.maximum(abs(low), abs(high))
+        margin = 1e-9 * (high - low) + resolution
         self.levels = [(low - margin, high + margin)]
         while len(self.levels[0][0]) > 2:
             low, high = self.levels[0]

@@ -14,6 +14,8 @@ Field = float | Callable[..., Any]
 
 def as_field(name: str, value: Any) -> Field:
     """Return a function unchanged and a number as a float."""
+    if isinstance(value, np.vectorize):
+        return value.pyfunc  # np.vectorize truncates every value if the first is an integer.
     if callable(value):
         return value
     if isinstance(value, Real) or (isinstance(value, np.ndarray) and value.ndim == 0):
@@ -76,7 +78,10 @@ def evaluate_gradient(
 
     def components(*point: Any) -> Any:
         values = gradient(*point)
-        is_bare = not isinstance(values, tuple | list) and np.ndim(values) <= np.ndim(point[0])
+        is_bare = not isinstance(values, tuple | list) and np.shape(values) in (
+            (),
+            np.shape(point[0]),
+        )
         return (values,) if is_bare else values
 
     return _components(name, components, coordinates, len(coordinates))
@@ -91,11 +96,11 @@ def _components(
         axis.flags.writeable = False  # A function that says `x -= 1` must not move the mesh.
     try:
         results = function(*flat)
-        vectorised = _constants_are_constant(function, flat, results)
+        vectorised = len(results) != count or _treats_points_alone(function, flat, results)
     except (TypeError, ValueError):  # Raised by math.exp(x) and by `if x < 0.5`.
         vectorised = False
     if not vectorised:
-        results = list(zip(*map(function, *(axis.tolist() for axis in flat)), strict=True))
+        results = _point_by_point(name, function, flat)
     if len(results) != count:
         raise ValueError(
             f"{name} must return {count} components, one per coordinate, got {len(results)}"
@@ -103,20 +108,35 @@ def _components(
     return [_checked(name, result, flat).reshape(coordinates[0].shape) for result in results]
 
 
-def _constants_are_constant(function: Callable[..., Any], flat: list[Array], results: Any) -> bool:
-    """Tell a constant from a sum or a maximum over all points, as in np.max([x, y])."""
-    scalars = [k for k, result in enumerate(results) if np.ndim(result) == 0]
-    if not scalars:
-        return True
-    for index in {int(pick(axis)) for axis in flat for pick in (np.argmin, np.argmax)}:
-        single = function(*(axis[index : index + 1] for axis in flat))
-        if any(np.any(single[k] != results[k]) for k in scalars):
-            return False
+def _treats_points_alone(function: Callable[..., Any], flat: list[Array], results: Any) -> bool:
+    """Spot a sum or a maximum over all the points, as in x * np.linalg.norm([x, y])."""
+    results = [np.asarray(result) for result in results]
+    samples = {flat[0].size // 3}
+    if not all(result.ndim for result in results):  # A constant, or np.max([x, y])?
+        samples = {int(pick(axis)) for axis in flat for pick in (np.argmin, np.argmax)}
+    for index in samples:
+        alone = function(*[axis[index : index + 1] for axis in flat])
+        for single, together in zip(alone, results, strict=True):
+            first, second = np.asarray(single).item(0), together.item(index % together.size)
+            if first != second and abs(first - second) > 1e-9 * abs(together).max():
+                return False
     return True
+
+
+def _point_by_point(name: str, function: Callable[..., Any], flat: list[Array]) -> list[Any]:
+    values = []
+    for point in zip(*(axis.tolist() for axis in flat), strict=True):
+        try:
+            values.append(function(*point))
+        except (ArithmeticError, ValueError) as error:  # math raises where NumPy returns NaN.
+            raise ValueError(f"{name}{format_point(point)} failed: {error}") from error
+    return list(zip(*values, strict=True))
 
 
 def _checked(name: str, result: Any, flat: list[Array]) -> Array:
     values = np.asarray(result)
+    if values.dtype == object and all(isinstance(value, Real) for value in values.flat):
+        values = values.astype(float)  # A fraction, or an integer as large as 10**30.
     if values.dtype.kind not in "biuf":
         example = values.flat[0] if values.size else result
         raise TypeError(f"{name} must return real numbers, got {example!r}")
@@ -125,7 +145,9 @@ def _checked(name: str, result: Any, flat: list[Array]) -> Array:
             f"{name} must return one value per point: "
             f"it returned shape {values.shape} for {flat[0].size} points"
         )
-    values = np.broadcast_to(values.astype(float, copy=False), flat[0].shape)
+    values = (
+        values.astype(float, copy=False) if values.ndim else np.full(flat[0].shape, values, float)
+    )
     if not np.isfinite(values).all():
         _refuse(name, "finite", values, int(np.isfinite(values).argmin()), flat)
     return values

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arguments import Array, Indices, format_point
-from .mesh import ROUNDING, Mesh
+from .mesh import Mesh
 
 _POINTS_AT_ONCE = 8192
 
@@ -25,8 +25,10 @@ def _locate(mesh: Mesh, points: Array) -> tuple[Indices, Array]:
     barycentric = np.einsum("pik,pk->pi", gradients, points[point] - origin)
     barycentric[:, 0] += 1
     # In a very thin cell the last bit of a coordinate is a visible fraction of the width.
-    slack = 1e-10 + ROUNDING * np.einsum("pik,pk->pi", abs(gradients), abs(origin))
-    hits = np.flatnonzero((barycentric >= -slack).all(axis=1))
+    slack = 1e-10 + (abs(gradients) @ mesh._resolution).max(axis=1)
+    hits = np.flatnonzero(barycentric.min(axis=1) >= -slack)
+    # The slack of a large cell can cover a small neighbour, so the smallest has the last word.
+    hits = hits[np.argsort(-mesh.volumes[cell[hits]])]
     found = np.full(len(points), -1)
     found[point[hits]] = hits
     if found.min() < 0:

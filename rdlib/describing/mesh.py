@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from .arguments import Array, Indices, format_point, real_array
 from .box_tree import BoxTree
-from .simplices import cofactors, corner_coordinates, faces, subdivide
+from .simplices import cofactors, corner_coordinates, distance_to_nearby_facets, faces, subdivide
 
 MAX_CELLS = 2**24
 ROUNDING = 4 * np.finfo(float).eps
@@ -52,6 +52,7 @@ class Mesh:
         _refuse_flat_cells(self.points, self.cells)
         if not len(self.boundary_facets):
             raise ValueError("the mesh has no boundary: are its cells listed twice?")
+        _refuse_folds(self)
 
     def _store(self, **arrays: Any) -> None:
         vars(self).update({name: read_only(array) for name, array in arrays.items()})
@@ -112,11 +113,14 @@ class Mesh:
 
     @cached_property
     def boundary_distance(self) -> Array:
-        """The length of the shortest path along edges from each node to the boundary."""
+        """An estimate of the distance from each node to the boundary, best close to it."""
         start, end = faces(self.cells, 2)[0].T.astype(np.int32)
         lengths = np.linalg.norm(self.points[start] - self.points[end], axis=1)
         graph = csr_array((lengths, (start, end)), shape=(len(self.points),) * 2)
-        return read_only(dijkstra(graph, directed=False, indices=self.boundary, min_only=True))
+        along_edges = dijkstra(graph, directed=False, indices=self.boundary, min_only=True)
+        # Between thin cells a path along edges may zigzag, and be far longer than the distance.
+        direct = distance_to_nearby_facets(self.points, self.boundary_facets)
+        return read_only(np.minimum(along_edges, direct))
 
     def refine(self) -> "Mesh":
         """Halve every edge. The result remembers this mesh, so multilevel methods can use it."""
@@ -137,7 +141,12 @@ class Mesh:
 
     @cached_property
     def _box_tree(self) -> BoxTree:
-        return BoxTree(self.points[self.cells])
+        return BoxTree(self.points[self.cells], self._resolution)
+
+    @cached_property
+    def _resolution(self) -> Array:
+        """The rounding error to expect in each coordinate of a computed point of the domain."""
+        return ROUNDING * abs(self.points[self.boundary]).max(axis=0)
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
         """Draw the mesh, or a slice of it in 3D, and return the axes. See `plot_mesh`."""
@@ -196,4 +205,18 @@ def _refuse_flat_cells(points: Array, cells: Indices) -> None:
         raise ValueError(
             f"cell {cell} is flat: its corners "
             f"{', '.join(map(format_point, points[cells[cell]]))} enclose no volume"
+        )
+
+
+def _refuse_folds(mesh: Mesh) -> None:
+    # The gradient of an interior hat function integrates to zero, unless its cells overlap.
+    nodes = mesh.cells.ravel()
+    shares = (mesh.barycentric_gradients * mesh.volumes[:, None, None]).reshape(-1, mesh.dim)
+    total = np.linalg.norm([np.bincount(nodes, share) for share in shares.T], axis=0)
+    size = np.bincount(nodes, np.linalg.norm(shares, axis=1))
+    folded = mesh.interior[(total > 1e-3 * size)[mesh.interior]]
+    if len(folded):
+        raise ValueError(
+            f"the cells around node {folded[0]}, at {format_point(mesh.points[folded[0]])}, "
+            "overlap: the mesh is folded over. Look for a misplaced node or a wrong node number."
         )

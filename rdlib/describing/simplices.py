@@ -28,8 +28,16 @@ def cofactors(corners: Array) -> tuple[Array, Array]:
     else:
         for k in range(3):
             derivatives[:, k + 1] = np.cross(edges[:, (k + 1) % 3], edges[:, (k + 2) % 3], axis=0)
+    determinants = (edges[:, 0] * derivatives[:, 1]).sum(axis=0)
+    if len(corners) == 3:
+        # Cross products cancel in a needle that lies along no axis. Elimination does not.
+        needles = np.flatnonzero(abs(determinants) < 1e-6 * abs(edges).max(axis=1).prod(axis=0))
+        determinants[needles] = np.linalg.det(edges.T[needles])
+        needles = needles[determinants[needles] != 0]
+        inverses = np.linalg.inv(edges.T[needles]).transpose(1, 2, 0)
+        derivatives[:, 1:, needles] = determinants[needles] * inverses
     derivatives[:, 0] = -derivatives[:, 1:].sum(axis=1)
-    return (edges[:, 0] * derivatives[:, 1]).sum(axis=0), derivatives
+    return determinants, derivatives
 
 
 def faces(cells: Indices, size: int) -> tuple[Indices, Indices]:
@@ -44,6 +52,22 @@ def faces(cells: Indices, size: int) -> tuple[Indices, Indices]:
     numbers = np.empty_like(order)
     numbers[order] = np.cumsum(is_new) - 1
     return every[order[is_new]], numbers.reshape(len(cells), -1)
+
+
+def distance_to_nearby_facets(points: Array, facets: Indices) -> Array:
+    """Estimate each point's distance to the facets; infinite if it is many facet widths away."""
+    from scipy.spatial import KDTree  # Slow to import, and tensor meshes do without it.
+
+    centres = points[facets].mean(axis=1)
+    radii = np.linalg.norm(points[facets] - centres[:, None], axis=2).max(axis=1)
+    to_centre, nearest = KDTree(centres).query(points, k=4, distance_upper_bound=4 * radii.max())
+    point, rank = np.nonzero(np.isfinite(to_centre))
+    facet = nearest[point, rank]
+    # A facet is no nearer than its plane, nor than the ball around it.
+    volumes, normals = cofactors(corner_coordinates(points, np.c_[facets[facet], point]))
+    to_plane = abs(volumes) / np.linalg.norm(normals[:, -1], axis=0)
+    to_centre[point, rank] = np.maximum(to_plane, to_centre[point, rank] - radii[facet])
+    return to_centre.min(axis=1)
 
 
 # Children in terms of the corners, followed by the edge midpoints in the order of `faces`.

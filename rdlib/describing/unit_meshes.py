@@ -57,9 +57,9 @@ def shishkin_mesh(
     """
     n = _intervals(level, dim, lowest=1)
     width = min(0.25, _layer_scale(eps, c_star) * math.log(n))
-    cause = f"eps = {eps:g} (with c_star = {c_star:g})"
+    cause = f"eps = {eps} (with c_star = {c_star})"
     if transition is not None:
-        width, cause = positive_number("transition", transition), f"transition = {transition:g}"
+        width, cause = positive_number("transition", transition), f"transition = {transition}"
         if width >= 0.5:
             raise ValueError(f"transition must be less than 1/2, got {transition}")
     return _with_layers(np.linspace(0.0, width, n // 4 + 1), dim, cause)
@@ -83,7 +83,7 @@ def bakhvalov_mesh(level: int, eps: float, *, c_star: float = 1.0, dim: int = 2)
     if scale * math.log(n) >= 0.25:
         return uniform_mesh(level, dim=dim)
     layer = -scale * np.log1p(-(1 - 1 / n) * np.linspace(0.0, 1.0, n // 4 + 1))
-    return _with_layers(layer, dim, f"eps = {eps:g} (with c_star = {c_star:g})")
+    return _with_layers(layer, dim, f"eps = {eps} (with c_star = {c_star})")
 
 
 def _intervals(level: int, dim: int, lowest: int) -> int:

@@ -42,6 +42,9 @@ class Quadrature:
 
     Cells that are near the boundary and deeper than a layer get rules graded towards it.
     Layers inside the domain, and jumps inside a cell, are seen only if the mesh resolves them.
+    The integral of a layer is usually right to four digits. It is least accurate when the cells
+    are some ten to a hundred layer widths deep, since they then misjudge the corners of the
+    domain: on the coarsest meshes it is out by up to 2% in 2D and 10% in 3D.
 
     Parameters
     ----------
@@ -116,6 +119,10 @@ def _graded_groups(mesh: Mesh, width: Array) -> Iterator[Batch]:
     shared = np.flatnonzero(in_reach & (abs(slope - 1) > 0.3))
     extent = np.ptp(corner_coordinates(mesh.points, mesh.cells[shared]), axis=1).max(axis=0)
     depth[shared], near_count[shared] = extent / width[shared], 0
+    # A stretched cell needs more panels, if even its least height is many layer widths.
+    height = 1 / np.linalg.norm(gradients[:, :, shared], axis=0).max(axis=0)
+    stretch = np.zeros(len(depth), dtype=int)
+    stretch[shared] = np.log(extent / height) / np.log(3) * (height > 8 * width[shared])
 
     graded = in_reach & (depth > _RESOLVED)
     plain, cells = np.flatnonzero(~graded), np.flatnonzero(graded)
@@ -124,8 +131,9 @@ def _graded_groups(mesh: Mesh, width: Array) -> Iterator[Batch]:
     near_first = np.argsort(~is_near[:, cells].T, axis=1, kind="stable")
     nodes = np.take_along_axis(mesh.cells[cells], near_first, axis=1)
     # Rounding the depth up to a power of two lets many cells share a rule.
-    kinds = 4 * np.ceil(np.log2(depth[cells] / _RESOLVED)).astype(int) + near_count[cells]
+    doublings = np.ceil(np.log2(depth[cells] / _RESOLVED)).astype(int)
+    kinds = 256 * doublings + 4 * stretch[cells] + near_count[cells]
     for kind in np.unique(kinds).tolist():
-        scale, near = _RESOLVED * 2.0 ** (kind // 4), kind % 4
-        rule = face_rule(mesh.dim, near, scale) if near else all_sides_rule(mesh.dim, scale)
+        scale, (thin, near) = _RESOLVED * 2.0 ** (kind // 256), divmod(kind % 256, 4)
+        rule = face_rule(mesh.dim, near, scale) if near else all_sides_rule(mesh.dim, scale, thin)
         yield Batch(cells[kinds == kind], nodes[kinds == kind], rule)

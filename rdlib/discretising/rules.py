@@ -58,19 +58,23 @@ def face_rule(dim: int, near: int, depth: float) -> Rule:
 
 
 @cache
-def all_sides_rule(dim: int, depth: float) -> Rule:
-    """Resolve layers along every facet, by cutting the cell into cones from its centre."""
+def all_sides_rule(dim: int, depth: float, stretch: int) -> Rule:
+    """Resolve layers along every facet, by cutting the cell into cones from its centre.
+
+    The cell is `depth` widths long, and about ``3**stretch`` times thinner than that.
+    """
     # Grading within the facets of a tetrahedron too would take a hundred times as many points.
-    facet = all_sides_rule(1, depth) if dim == 2 else plain_rule(dim - 1)
-    cone = _join(facet, plain_rule(0), depth / (dim + 1))
+    facet = all_sides_rule(1, depth, stretch) if dim == 2 else plain_rule(dim - 1)
+    cone = _join(facet, plain_rule(0), depth / (dim + 1), stretch)
     towards_centre = cone.barycentric[:, -1:] / (dim + 1)
     points = [np.insert(cone.barycentric[:, :-1], k, 0, 1) + towards_centre for k in range(dim + 1)]
     return Rule(np.vstack(points), np.tile(cone.weights, dim + 1) / (dim + 1))
 
 
-def _join(near: Rule, far: Rule, depth: float) -> Rule:
+def _join(near: Rule, far: Rule, depth: float, stretch: int = 0) -> Rule:
     """Integrate over the points (1 - t) y + t z, y and z on opposite faces, grading t to zero."""
-    ends = np.r_[0, _PANEL_ENDS[0.8 * depth > _PANEL_ENDS] / depth, 1]
+    ends = np.r_[_PANEL_ENDS, _PANEL_ENDS[-1] * 3.0 ** np.arange(1, stretch + 1)] / depth
+    ends = np.r_[0, ends[ends < 0.8], 1]
     nodes, weights = leggauss(_POINTS_PER_PANEL)
     half = np.diff(ends)[:, None] / 2
     t, dt = (ends[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()

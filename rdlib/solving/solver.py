@@ -149,6 +149,8 @@ class Solver:
         if rtol is None and atol is None:
             rtol = _default_rtol(system)
         self._limits = Progress(len(mesh.interior), rtol, atol, maxiter)
+        if self._limits.rtol >= 1:
+            raise ValueError(f"rtol must be less than 1, or no step is taken; got {rtol}")
 
         self._trial_space = projection if method == "spls" else None
         if isinstance(preconditioner, str):
@@ -185,11 +187,12 @@ class Solver:
         changes: dict[str, Any] = {
             name: _detached(value) for name, value in given.items() if value is not None
         }
-        return self._solve(replace(problem, **changes), callback)
+        problem = replace(problem, **changes)
+        check_dimension(problem, self._system.mesh.dim)
+        return self._solve(problem, callback)
 
     def _solve(self, problem: Problem, callback: Callback | None) -> Solution:
         system, mesh = self._system, self._system.mesh
-        check_dimension(problem, mesh.dim)
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be a function of the iterate, got {callback!r}")
         lift = np.zeros(len(mesh.points))
