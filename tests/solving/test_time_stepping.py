@@ -1,0 +1,94 @@
+"""One Solver, many right-hand sides."""
+
+import gc
+import weakref
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import rdlib as rd
+from rdlib.discretising import assembly
+
+MESH = rd.uniform_mesh(3)
+
+
+def mode(x, y):
+    return np.sin(np.pi * x) * np.sin(np.pi * y)
+
+
+def test_implicit_euler_damps_a_mode_by_the_known_factor(method_options):
+    dt, errors = 2e-3, []
+    for level in (3, 4):
+        solver, u = rd.Solver(rd.Problem(dt, 1, 0), rd.uniform_mesh(level), **method_options), mode
+        for _ in range(10):
+            u = solver.solve(f=u)
+        errors.append(abs(u(0.5, 0.5) - (1 + 2 * np.pi**2 * dt) ** -10))
+    assert errors[1] < min(errors[0] / 3, 5e-3)
+
+
+def test_a_source_and_boundary_data_that_change_in_time(method_options):
+    dt, u = 0.1, lambda x, y: 0 * x
+    solver = rd.Solver(rd.Problem(dt, 1, 0), MESH, **method_options)
+    for t in dt * np.arange(1, 4):  # u = t (x + y) is linear in space and in time.
+        u = solver.solve(
+            f=lambda x, y, u=u: u(x, y) + dt * (x + y), boundary=lambda x, y, t=t: t * (x + y)
+        )
+    np.testing.assert_allclose(u.u, 0.3 * MESH.points.sum(axis=1), atol=1e-7)
+
+
+def test_matrices_and_preconditioner_are_built_once(method_options, monkeypatch):
+    calls = Counter()
+
+    def count(owner, name):
+        original = getattr(owner, name)
+
+        def counted(*arguments, **options):
+            calls[name] += 1
+            return original(*arguments, **options)
+
+        monkeypatch.setattr(owner, name, counted)
+
+    for name in ("mass_matrix", "stiffness_matrix", "gradient_matrices", "load_vector"):
+        count(assembly, name)
+    count(rd.System, "preconditioner")
+    solver = rd.Solver(rd.Problem(1e-3, lambda x, y: 1 + x, 1, boundary=1), MESH, **method_options)
+    u = solver.solve(f=solver.solve())
+    assert calls["preconditioner"] == 1 and calls["mass_matrix"] >= 1
+    calls.clear()
+    for _ in range(3):
+        u = solver.solve(f=u)
+    assert not calls
+
+
+@pytest.mark.parametrize("mesh", [MESH, MESH.refine()], ids=["same mesh", "finer mesh"])
+def test_a_solution_serves_as_a_source_like_any_function(mesh):
+    first = rd.solve(rd.Problem(1e-2, 1, mode, boundary=1), MESH)
+    direct = rd.solve(rd.Problem(1e-2, 1, first), mesh)
+    wrapped = rd.solve(rd.Problem(1e-2, 1, lambda x, y: first(x, y)), mesh)
+    np.testing.assert_allclose(direct.u, wrapped.u, atol=1e-10)
+
+
+def test_a_step_does_not_keep_the_steps_before_it_alive():
+    solver = rd.Solver(rd.Problem(1e-3, 1, 1), MESH)
+    u = solver.solve()
+    first_values = weakref.ref(u.u)
+    u = solver.solve(f=solver.solve(f=u))
+    gc.collect()
+    assert first_values() is None
+
+
+def test_new_data_void_the_exact_solution_for_that_solve_only():
+    solver = rd.Solver(rd.Problem(1, 1, 2, boundary=2, exact=2), MESH)
+    with pytest.raises(ValueError, match="needs the exact solution"):
+        solver.solve(f=0).error("max")
+    assert solver.solve(f=0, boundary=0, exact=0).error("max") == 0
+    assert solver.solve().error("max") < 1e-6
+
+
+def test_new_data_are_checked():
+    solver = rd.Solver(rd.Problem(1, 1, 0), MESH)
+    with pytest.raises(TypeError, match=r"boundary takes \(x, y, t\)"):
+        solver.solve(boundary=lambda x, y, t: t)
+    with pytest.raises(TypeError, match="f must be a number or a function"):
+        solver.solve(f=solver.solve().u)
