@@ -94,8 +94,7 @@ def choose_preconditioner(system: System, projection: str | None) -> str:
     fits = unknowns <= _FACTORS_FIT[dim]
     if projection is not None:
         # Both routes cost about unknowns**1.5 in 2D; the polynomial less if its degree is low.
-        crossover = math.sqrt(unknowns) / (5 if projection == "orthogonal" else 3)
-        is_faster = fits and dim == 2 and _polynomial_plan(system)[2] > crossover
+        is_faster = fits and dim == 2 and _polynomial_plan(system)[2] > math.sqrt(unknowns) / 3
         return factorised if is_faster else "lumped-polynomial"
     if _reaction_share(system, system.A) > 1 / 2000:
         return "jacobi"
