@@ -8,7 +8,8 @@ from scipy.sparse import csr_array, issparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from ..describing.arguments import Array, instance_of
-from .inverses import factorise
+from .cg import pcg
+from .inverses import factorise, jacobi
 from .operators import Operator, as_operator
 from .uzawa import SaddlePointPair
 
@@ -54,6 +55,7 @@ def extreme_eigenvalues(A: Operator, preconditioner: Operator = None) -> tuple[f
     if found := _lanczos(operator, P):
         values = found[0]
     elif preconditioner is None and issparse(A) and A.shape[0] > _DENSE_UP_TO:
+        pcg(A, _start(A.shape[0]), jacobi(A))  # Refuses an indefinite A, as sparse LU does not.
         values = np.array([1 / _dominant(factorise(A)), _dominant(operator)])
     else:
         values = _dense_spectrum(operator, P)

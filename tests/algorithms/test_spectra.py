@@ -78,6 +78,12 @@ def test_indefinite_and_unsymmetric_operators_are_refused(size):
             rd.extreme_eigenvalues(*operators)
 
 
+def test_indefinite_matrix_with_a_positive_diagonal_is_refused():
+    coupling = diags_array(np.r_[5.0, np.zeros(49)], offsets=450)
+    with pytest.raises(ValueError, match="indefinite|not positive definite"):
+        rd.extreme_eigenvalues(diags_array(np.linspace(1, 2, 500)) + coupling + coupling.T)
+
+
 def test_empty_and_oversized_matrices_are_refused():
     with pytest.raises(ValueError, match="empty"):
         rd.condition_number(np.zeros((0, 0)))
