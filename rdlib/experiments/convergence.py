@@ -1,6 +1,6 @@
 """Errors, orders and iteration counts over eps and level."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, as_completed
 from functools import partial
 from typing import Any
@@ -105,7 +105,7 @@ def run_cases(
     cases: Sequence[tuple[Any, ...]],
     executor: Executor | None,
     progress: bool,
-) -> Iterator[tuple[Any, Any]]:
+) -> Generator[tuple[Any, Any], None, None]:
     """Yield each case with ``function(*case)`` as soon as that is known."""
     bar = partial(tqdm, total=len(cases), disable=not progress, unit="solve")
     if executor is None:
