@@ -3,7 +3,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 VENV ?= .venv
 BIN = $(VENV)/bin
-PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4
+PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
 # The tests run side by side, and threaded BLAS would only make them compete.
 test: export OMP_NUM_THREADS = 1

@@ -60,7 +60,8 @@ def main(folder: Path) -> None:
     run(sys.executable, "-m", "venv", "--without-pip", folder / "env")
     python = folder / "env/bin/python"
     install = (sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile")
-    floors = oldest(PROJECT["dependencies"])
+    # Later releases of pyparsing warn about the way that the oldest matplotlib calls them.
+    floors = [*oldest(PROJECT["dependencies"]), "pyparsing<3.3"]
     run(*install, wheel, *floors)
 
     print("The README's examples, a downloaded chapter and a missing extra", flush=True)
@@ -81,6 +82,7 @@ def main(folder: Path) -> None:
     floors += oldest([requirement for extra in extras.values() for requirement in extra])
     run(*install, f"{wheel}[{','.join(extras)}]", *floors, *tools, "pyamg")
     shutil.copytree(ROOT / "tests", "tests", ignore=shutil.ignore_patterns(*BOOK_TESTS))
+    shutil.copytree(ROOT / "benchmarks", "benchmarks")
     shutil.copy(ROOT / "pyproject.toml", folder)
     run(python, "-m", "pytest", "-q", "--numprocesses", "2", "--disable-warnings", "tests")
 
