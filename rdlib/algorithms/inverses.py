@@ -40,6 +40,9 @@ def jacobi(A: Operator) -> LinearOperator:
 def factorise(A: Operator) -> LinearOperator:
     """Return the inverse of a symmetric, positive definite matrix, by factorising it once.
 
+    Banded matrices get a Cholesky factorisation, and the others an LU factorisation without
+    pivoting, which does not notice if the matrix is indefinite; `pcg` and `upcg` do.
+
     Examples
     --------
     >>> import numpy as np, rdlib as rd

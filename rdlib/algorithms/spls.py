@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
 
 from ..describing.arguments import Array, Indices
@@ -53,5 +53,8 @@ def projection_pair(
 
 def lumped_operator(eps: float, C: csr_array, G: list[csr_array], L: Array) -> csr_array:
     """Return the sparse matrix ``K_L = C + eps Σ G_k^T L^-1 G_k``."""
-    weights = diags_array(eps / L, format="csr")
-    return sum((G_k.T.tocsr() @ (weights @ G_k) for G_k in G), C)
+    for G_k in G:
+        weighted = G_k.T.tocsr()
+        weighted.data *= (eps / L)[weighted.indices]
+        C = C + weighted @ G_k
+    return C

@@ -69,8 +69,10 @@ def bakhvalov_mesh(level: int, eps: float, *, c_star: float = 1.0, dim: int = 2)
     """Make a Shishkin mesh whose nodes are graded within the layers.
 
     The nodes in a layer are ``x_i = -2 sqrt(eps / c_star) ln(1 - (1 - 1/N) 4i/N)`` for
-    ``i <= N/4``; this is known as the Bakhvalov-Shishkin mesh. If they would reach past 1/4,
-    the uniform mesh resolves the layer and is returned. Arguments as in `shishkin_mesh`.
+    ``i <= N/4``; this is known as the Bakhvalov-Shishkin mesh. They take equal steps of
+    ``exp(-x / (2 sqrt(eps / c_star)))`` up to Shishkin's transition point, and they still do when
+    that point is capped at 1/4. So the mesh tends to the uniform one as eps grows.
+    The arguments are those of `shishkin_mesh`.
 
     Examples
     --------
@@ -80,9 +82,8 @@ def bakhvalov_mesh(level: int, eps: float, *, c_star: float = 1.0, dim: int = 2)
     """
     n = _intervals(level, dim, lowest=1)
     scale = _layer_scale(eps, c_star)
-    if scale * math.log(n) >= 0.25:
-        return uniform_mesh(level, dim=dim)
-    layer = -scale * np.log1p(-(1 - 1 / n) * np.linspace(0.0, 1.0, n // 4 + 1))
+    drop = min(1 - 1 / n, -math.expm1(-0.25 / scale))
+    layer = -scale * np.log1p(-drop * np.linspace(0.0, 1.0, n // 4 + 1))
     return _with_layers(layer, dim, f"eps = {eps} (with c_star = {c_star})")
 
 

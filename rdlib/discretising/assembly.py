@@ -1,5 +1,7 @@
 """Matrices and vectors of the hat functions φ_i, over all nodes, in any dimension."""
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
@@ -39,11 +41,12 @@ def mass_matrix(mesh: Mesh, c: Field = 1.0, *, quadrature: Quadrature | None = N
         return scale * (_hat_integrals(mesh) @ ones + diags_array(lumped_mass(mesh), format="csr"))
     check_arity("c", c, mesh.dim)
     nodes, local = [], []
-    for batch in _quadrature_on(mesh, quadrature)._batches():
-        hats, weights = batch.rule
-        products = (hats[:, :, None] * hats[:, None, :]).reshape(len(hats), -1) * weights[:, None]
-        values = evaluate_positive("c", c, batch.coordinates(mesh))
-        local.append((values @ products) * mesh.volumes[batch.cells, None])
+    for batch, values in _quadrature_on(mesh, quadrature)._sample(
+        partial(evaluate_positive, "c", c)
+    ):
+        hats, weights = batch.rule.barycentric.T.copy(), batch.rule.weights
+        products = (hats[:, None] * (hats * weights)).reshape(corners**2, -1)
+        local.append((values @ products.T) * mesh.volumes[batch.cells, None])
         nodes.append(batch.nodes.astype(np.int32))
     every = np.concatenate(nodes)
     rows, columns = np.repeat(every, corners), np.tile(every, corners).ravel()
@@ -97,9 +100,8 @@ def load_vector(mesh: Mesh, f: Field, *, quadrature: Quadrature | None = None) -
         return f * lumped_mass(mesh)
     check_arity("f", f, mesh.dim)
     nodes, local = [], []
-    for batch in _quadrature_on(mesh, quadrature)._batches():
+    for batch, values in _quadrature_on(mesh, quadrature)._sample(partial(evaluate, "f", f)):
         hats, weights = batch.rule
-        values = evaluate("f", f, batch.coordinates(mesh))
         local.append((values @ (hats * weights[:, None])) * mesh.volumes[batch.cells, None])
         nodes.append(batch.nodes)
     return _sum_vectors(mesh, np.concatenate(nodes), np.concatenate(local))

@@ -1,6 +1,9 @@
 """Integration over a mesh that sees boundary layers far thinner than a cell."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +28,10 @@ class Batch(NamedTuple):
     cells: Indices
     nodes: Indices
     rule: Rule
+
+    @property
+    def size(self) -> int:
+        return len(self.cells) * len(self.rule.weights)
 
     def interpolate(self, nodal_values: Array) -> Array:
         """Return a piecewise linear function's values, indexed by (cell, quadrature point)."""
@@ -79,16 +86,26 @@ class Quadrature:
     @property
     def size(self) -> int:
         """The number of quadrature points."""
-        return sum(len(cells) * len(rule.weights) for cells, _, rule in self._groups)
+        return sum(group.size for group in self._groups)
 
     def integrate(self, function: Field) -> float:
         """Return the integral of a function of the coordinates over the mesh."""
         function = as_field("function", function)
         check_arity("function", function, self.mesh.dim)
-        return sum(
-            batch.integral(self.mesh, evaluate("function", function, batch.coordinates(self.mesh)))
-            for batch in self._batches()
-        )
+        samples = self._sample(partial(evaluate, "function", function))
+        return sum(batch.integral(self.mesh, values) for batch, values in samples)
+
+    def _sample(self, function: Callable[[list[Array]], Array]) -> Iterator[tuple[Batch, Array]]:
+        """Yield each batch with a function's values there. Small batches share one call."""
+        batches = list(self._batches())
+        ends = np.cumsum([batch.size for batch in batches]) // _POINTS_AT_ONCE
+        for _, pairs in groupby(zip(ends, batches, strict=True), key=itemgetter(0)):
+            group = [batch for _, batch in pairs]
+            axes = zip(*(batch.coordinates(self.mesh) for batch in group), strict=True)
+            values = function([np.concatenate(parts, axis=None) for parts in axes])
+            for batch in group:
+                yield batch, values[: batch.size].reshape(len(batch.cells), -1)
+                values = values[batch.size :]
 
     def _batches(self) -> Iterator[Batch]:
         for cells, nodes, rule in self._groups:

@@ -9,14 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.linalg import LinearOperator
 
-from ..algorithms.bpv import bpv_weights, sbpv
-from ..algorithms.uzawa import upcg
 from ..describing.mesh import Mesh
 from ..describing.unit_meshes import shishkin_mesh, uniform_mesh
-from ..solving.errors import error_norm
-from ..solving.system import System
+from ..solving.solver import solve
 from .convergence import observed_orders
 from .examples import four_layers
 from .results_file import Case, Result, read_results
@@ -129,23 +125,13 @@ def fitted_transition(N: int, eps: float) -> float:
 def compute(table: int, mesh: str, preconditioner: str, eps: float, level: int) -> Result:
     """Solve one `Case`, with the paper's projection, norm and stopping test."""
     row = _printed_by_case()[Case(table, mesh, preconditioner, eps, level)]
-    system = System(four_layers(eps), _mesh(mesh, level, eps))
-    P = _preconditioner(preconditioner, system)
-    run = upcg(system.pair(row["projection"]), system.F, P, atol=row["atol"])
-    if not run.converged:
+    options = {"projection": row["projection"], "atol": row["atol"]}
+    solution = solve(
+        four_layers(eps), _mesh(mesh, level, eps), preconditioner=preconditioner, **options
+    )
+    if not solution.converged:
         raise RuntimeError(f"no convergence in Table {table} at eps = {eps:g}, level {level}")
-    u = system.extend(run.x[: len(system.F)])
-    gradient = system.recover_gradient(u, row["projection"])
-    error = error_norm(system.problem, system.mesh, u, row["norm"], gradient=gradient)
-    return Result(error, run.iterations)
-
-
-def _preconditioner(name: str, system: System) -> LinearOperator:
-    if name == "multigrid":
-        return system.preconditioner(name)
-    # The printed counts fit the weights 1 / (eps / h**2 + 1). The named "sbpv" divides eps by a
-    # typical c, which enlarges P at large eps, and so tightens the absolute stopping test.
-    return sbpv(system.spaces(), bpv_weights(system.problem.eps, system.hierarchy.sizes))
+    return Result(solution.error(row["norm"]), solution.iterations)
 
 
 def _mesh(name: str, level: int, eps: float) -> Mesh:

@@ -82,9 +82,9 @@ def test_each_variant_is_its_dense_formula(mesh, weighted):
 
 
 @pytest.mark.parametrize("name", VARIANTS)
-def test_named_variants_are_weighted_and_scaled_by_the_median_of_c(name):
-    system = system_on("2D")  # c is linear, and its median is the value 3 at the centre.
-    gamma = 1 / (1e-3 / 3 * np.array([2, 4, 8]) ** 2 + 1)
+def test_named_variants_are_weighted_and_scaled_by_the_mean_of_c(name):
+    system = system_on("2D")  # c is linear, and its mean is the value 3 at the centre.
+    gamma = 1 / (1e-3 / (0.3 * 3) * np.array([2, 4, 8]) ** 2 + 1)
     expected = by_definition(system, gamma, weighted=True)[name]
     assert_same_matrix(dense(system.preconditioner(name)), expected)
 

@@ -61,10 +61,23 @@ def test_layer_meshes_follow_their_formulas(eps):
         np.testing.assert_allclose(np.diff(axis[4:13]), (1 - 2 * axis[4]) / 8)
 
 
-@pytest.mark.parametrize("make", LAYER_MESHES)
 @pytest.mark.parametrize("eps", [1e-2, 1, 1e4])
-def test_without_a_layer_the_mesh_is_uniform(make, eps):
-    np.testing.assert_allclose(make(3, eps).points, rd.uniform_mesh(3).points)
+def test_without_a_layer_the_shishkin_mesh_is_uniform(eps):
+    np.testing.assert_allclose(rd.shishkin_mesh(3, eps).points, rd.uniform_mesh(3).points)
+
+
+@pytest.mark.parametrize("eps", [3e-3, 1e-2, 1, 1e4])
+def test_a_capped_bakhvalov_mesh_is_still_graded_and_beats_the_uniform_one(eps):
+    mesh, problem = rd.bakhvalov_mesh(3, eps), rd.examples.four_layers(eps)
+    layer = mesh.axes[0][:5]
+    steps = np.diff(np.exp(-layer / (2 * math.sqrt(eps))))
+    assert layer[-1] == pytest.approx(0.25)
+    np.testing.assert_allclose(steps, steps[0])
+    assert rd.solve(problem, mesh).error() < rd.solve(problem, rd.uniform_mesh(3)).error()
+
+
+def test_the_bakhvalov_mesh_tends_to_the_uniform_one():
+    np.testing.assert_allclose(rd.bakhvalov_mesh(3, 1e20).points, rd.uniform_mesh(3).points)
 
 
 @pytest.mark.parametrize("make", LAYER_MESHES)
