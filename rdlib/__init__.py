@@ -47,17 +47,20 @@ from .solving.system import System
 if TYPE_CHECKING:
     from .describing.mesh_files import read_mesh
     from .describing.symbolic import manufactured_problem
+    from .experiments.benchmarks import benchmark_results
     from .experiments.convergence import convergence_study
     from .experiments.tables import paper_tables, reproduced_tables
     from .showing.checks import check
     from .showing.explore import Slider, explore
-    from .showing.plots import plot_field, plot_mesh, plot_solution, reference_slope
+    from .showing.plots import plot_field, plot_mesh, plot_solution
+    from .showing.slopes import reference_slope
     from .showing.style import use_style
 
 # Loaded on first use, so that importing rdlib needs nothing heavier than NumPy and SciPy.
 _LAZY = {
     "read_mesh": "describing.mesh_files",
     "manufactured_problem": "describing.symbolic",
+    "benchmark_results": "experiments.benchmarks",
     "convergence_study": "experiments.convergence",
     "paper_tables": "experiments.tables",
     "reproduced_tables": "experiments.tables",
@@ -67,7 +70,7 @@ _LAZY = {
     "plot_field": "showing.plots",
     "plot_mesh": "showing.plots",
     "plot_solution": "showing.plots",
-    "reference_slope": "showing.plots",
+    "reference_slope": "showing.slopes",
     "use_style": "showing.style",
 }
 
@@ -86,6 +89,7 @@ __all__ = [
     "StabilityConstants",
     "System",
     "bakhvalov_mesh",
+    "benchmark_results",
     "bpv",
     "bpv_local",
     "bpv_weights",

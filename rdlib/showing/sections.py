@@ -6,10 +6,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
+from ..describing.arguments import Array, Indices
 from ..describing.mesh import Mesh
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 # With the vertices below the plane listed first, these edges of a tetrahedron cross it, in order
 # round the cut. Row k is for k + 1 vertices below; a triangle repeats its last corner.
@@ -42,15 +40,15 @@ class Section:
         The equation of the cutting plane, if there is one.
     """
 
-    points: Floats
+    points: Array
     polygons: Indices
     parents: Indices
     ends: Indices
-    fractions: Floats
+    fractions: Array
     directions: tuple[int, ...]
     title: str = ""
 
-    def interpolate(self, nodal: Floats) -> Floats:
+    def interpolate(self, nodal: Array) -> Array:
         """Return the values at `points` of the P1 function with these values at the nodes."""
         start, end = nodal[self.ends.T]
         return start + self.fractions * (end - start)
@@ -68,7 +66,7 @@ class Section:
         start, end = self.polygons.ravel(), np.roll(self.polygons, 1, axis=1).ravel()
         return _unique_pairs(np.minimum(start, end), np.maximum(start, end))[0]
 
-    def below(self, corner: Floats) -> "Section":
+    def below(self, corner: Array) -> "Section":
         """Keep the polygons that reach below `corner` in every coordinate."""
         seen = (self.points[self.polygons].min(axis=1) < corner).all(axis=1)
         return replace(self, polygons=self.polygons[seen], parents=self.parents[seen])

@@ -4,6 +4,8 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
 
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 # Its yellow, too pale on white, is left out.
@@ -73,3 +75,8 @@ def use_style() -> None:
     #0072b2
     """
     mpl.rcParams.update(_SETTINGS)
+
+
+def line_style(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
+    """Fill in defaults, knowing that ``lw``, say, overrides ``linewidth``."""
+    return defaults | normalize_kwargs(style, Line2D)

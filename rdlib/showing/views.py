@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import MaxNLocator
 
+from ..describing.arguments import Array
 from ..describing.mesh import Mesh
-from .sections import Floats, Section, section_of
+from .sections import Section, section_of
 
 Zoom = float | tuple[float, float]
 
@@ -23,16 +24,16 @@ class View:
     """A section in the coordinates in which it is drawn, and the window from `low` to `high`."""
 
     section: Section
-    low: Floats
-    high: Floats
+    low: Array
+    high: Array
     zoomed: bool = False
-    stretched_axes: tuple[Floats, ...] | None = None
+    stretched_axes: tuple[Array, ...] | None = None
 
     def new_axes(self) -> Axes:
         """Open a figure of a shape that suits the window."""
         return plt.subplots(figsize=(5.6, 4.3) if len(self.low) == 2 else None)[1]
 
-    def extremes(self, values: Floats) -> Floats:
+    def extremes(self, values: Array) -> Array:
         """Return values of a P1 function, among which are its least and greatest in the window.
 
         Its values at the nodes will not do: a cell may be a million times wider than a zoom.
@@ -124,7 +125,7 @@ def view_of(mesh: Mesh, zoom: Zoom | None, stretch: bool, cut: tuple[str, float]
     return view
 
 
-def _tick_true_coordinates(axis: Axis, nodes: Floats, inches: float) -> None:
+def _tick_true_coordinates(axis: Axis, nodes: Array, inches: float) -> None:
     """Mark the ends and the quarters, where a Shishkin mesh has its transition points."""
     last = len(nodes) - 1
     indices = [0, last] if inches < _CRAMPED else sorted({0, last // 4, last - last // 4, last})

@@ -11,7 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.testing import assert_allclose
 
 import rdlib as rd
-from rdlib.showing.plots import plot_field, plot_mesh, reference_slope
+from rdlib.showing.plots import plot_field, plot_mesh
+from rdlib.showing.slopes import reference_slope
 from rdlib.showing.sections import section_of
 from rdlib.showing.style import use_style
 

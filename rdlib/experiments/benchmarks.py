@@ -1,0 +1,36 @@
+"""The stored results of the benchmarks, which take too long to run in a notebook."""
+
+from importlib.resources import files
+
+import pandas as pd
+
+from ..describing.arguments import one_of
+
+
+def benchmark_results(part: str) -> pd.DataFrame:
+    """Return one part of the stored benchmarks. Compare times only within a part.
+
+    All are for `examples.four_layers`, at eps = 1e-8 unless a column says otherwise, but for the
+    one 3D case, which is `examples.layer_product`. Errors are in the balanced norm.
+
+    Parameters
+    ----------
+    part : str
+        - ``"race"``: time against error for rdlib, scikit-fem and NGSolve. A row with a
+          ``target`` is the smallest mesh that reaches it; the others are points of a cost curve.
+          ``sigma`` is the best value found for ``2 / sqrt(c_star)``.
+        - ``"galerkin"``: preconditioners for the Galerkin matrix, PyAMG's among them.
+        - ``"spls"``: whole SPLS solves, by preconditioner.
+        - ``"iterations"``: counts for ``"lumped-operator"`` and ``"line-multigrid"``.
+        - ``"size"``: time and peak memory of large solves.
+        - ``"slider"``: the time for one picture of a live explorer.
+
+    Examples
+    --------
+    >>> import rdlib as rd
+    >>> bool(rd.benchmark_results("iterations")["spls_lumped_operator"].max() <= 20)
+    True
+    """
+    one_of("part", part, ("race", "galerkin", "spls", "iterations", "size", "slider"))
+    with (files("rdlib.experiments") / "data" / f"benchmark-{part}.csv").open() as stream:
+        return pd.read_csv(stream)
