@@ -1,5 +1,18 @@
-// Makes whatever is too wide for the page scroll sideways, by touch and by keyboard.
+// Fits formulas, tables and code to the width of the page.
 (() => {
+  // A browser may break a line after an inline formula, and so strand a comma or a full stop.
+  function tiePunctuation(article) {
+    for (const formula of article.querySelectorAll("span.math")) {
+      const text = formula.nextSibling;
+      const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[.,;:?!)]+/);
+      if (!marks) continue;
+      text.data = text.data.slice(marks[0].length);
+      formula.append(marks[0]);
+      formula.style.whiteSpace = "nowrap";
+    }
+  }
+
+  // Whatever is too wide scrolls sideways, by touch and by keyboard.
   function markScrollers(article) {
     // An inline formula cannot break across lines, so a long one gets a line of its own.
     for (const formula of article.querySelectorAll("span.math")) {
@@ -18,6 +31,8 @@
     const article = document.querySelector("article");
     // The article changes size when the window does, and when a fold opens.
     const update = () => requestAnimationFrame(() => markScrollers(article));
-    if (article) new ResizeObserver(update).observe(article);
+    if (!article) return;
+    tiePunctuation(article);
+    new ResizeObserver(update).observe(article);
   });
 })();
