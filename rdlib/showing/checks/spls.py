@@ -29,9 +29,9 @@ def dual_norm(answer: Any) -> str:
 
 @exercise("inf-sup-constant")
 def inf_sup_constant(answer: Any) -> str:
-    form = np.array([[1.0, 2.0], [0.0, 1.0], [3.0, -1.0]])
+    B = np.array([[1.0, 0.0, 3.0], [2.0, 1.0, -1.0]])
     gram = np.array([[2.0, 0.5], [0.5, 3.0]])
-    schur = form.T @ solve(_TEST_MATRIX, form)
+    schur = B @ solve(_TEST_MATRIX, B.T)
     lowest, highest = eigvalsh(schur, gram)
     mistakes = {
         "That is the eigenvalue: take a square root.": lowest,
@@ -40,9 +40,9 @@ def inf_sup_constant(answer: Any) -> str:
             eigvalsh(schur)[0]
         ),
         "The dual norm needs the inverse of A0.": np.sqrt(
-            eigvalsh(form.T @ _TEST_MATRIX @ form, gram)[0]
+            eigvalsh(B @ _TEST_MATRIX @ B.T, gram)[0]
         ),
     }
-    value = expect_function(answer)(form.copy(), _TEST_MATRIX.copy(), gram.copy())
+    value = expect_function(answer)(B.copy(), _TEST_MATRIX.copy(), gram.copy())
     expect_close(value, np.sqrt(lowest), "the inf-sup constant", mistakes=mistakes)
     return "Its square is the smallest eigenvalue of the Schur complement."
