@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-import rdlib as rd
+from rdlib.describing.unit_meshes import uniform_mesh
+from rdlib.experiments.examples import four_layers
 from rdlib.showing.checks._expect import as_array, exercise, expect, expect_close, expect_function
+from rdlib.solving.solver import solve
 
 
 @exercise("log-orders")
@@ -33,11 +35,10 @@ def loosest_tolerance(answer: Any) -> str:
 
 
 def _loosest_tolerance(level: int) -> float:
-    system = rd.System(rd.examples.four_layers(0.1), rd.uniform_mesh(level))
-    P = rd.sbpv(system.spaces(), rd.bpv_weights(0.1, system.hierarchy.sizes))
+    problem, mesh = four_layers(0.1), uniform_mesh(level)
 
     def error(atol: float) -> float:
-        return rd.solve(system.problem, system.mesh, preconditioner=P, atol=atol).error("energy")
+        return solve(problem, mesh, preconditioner="sbpv", atol=atol).error("energy")
 
     converged = error(1e-12)
     return next(10.0**-k for k in range(2, 11) if abs(error(10.0**-k) / converged - 1) <= 0.01)
