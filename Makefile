@@ -9,7 +9,7 @@ PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 test: export OMP_NUM_THREADS = 1
 test: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: book lab test lint refresh
+.PHONY: book lab test lint refresh benchmark
 
 book: $(VENV)/.book-installed
 	$(BIN)/jupyter-book build . --all -W --keep-going -n
@@ -30,6 +30,10 @@ lint: $(VENV)/.test-installed
 
 refresh: $(VENV)/.test-installed
 	$(BIN)/python book/_tools/chapter.py refresh
+
+benchmark: $(VENV)/.book-installed
+	$(BIN)/python -m pip install --quiet -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -1,0 +1,33 @@
+"""Run the benchmarks, store the results in the package, and rewrite the tables in the docs."""
+
+import argparse
+from pathlib import Path
+
+import pandas as pd
+
+from .iterations import iterations
+from .preconditioners import galerkin, spls
+from .race import race
+from .report import rewrite_tables
+from .size import size
+from .slider import slider
+
+ROOT = Path(__file__).parents[1]
+PARTS = {part.__name__: part for part in (race, galerkin, spls, slider, size, iterations)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="*", choices=PARTS, default=PARTS, help="parts to run")
+    for name in parser.parse_args().only:
+        rows = []
+        for row in PARTS[name]():
+            print(name, *(f"{key}={value}" for key, value in row.items()), flush=True)
+            rows.append(row)
+        path = ROOT / "rdlib" / "experiments" / "data" / f"benchmark-{name}.csv"
+        pd.DataFrame(rows).to_csv(path, index=False, float_format="%.5g")
+    rewrite_tables(ROOT / "docs" / "benchmarks.md")
+
+
+if __name__ == "__main__":
+    main()
