@@ -61,10 +61,13 @@ def _targets() -> pd.DataFrame:
         ("Speed-up over scikit-fem P2, error 1e-3", ahead_of("scikit-fem P2", 1e-3), 1),
         ("Speed-up over NGSolve degree 2, error 1e-3", ahead_of("NGSolve degree 2", 1e-3), 1),
     ]
-    rows = [(what, f"≤ {b}{unit}", f"{x:.2g}{unit}", x <= b) for what, x, b, unit in at_most]
-    rows += [(what, f"≥ {bound}", f"{x:.3g}", x >= bound) for what, x, bound in at_least]
-    table = pd.DataFrame(rows, columns=["Quantity", "Target", "Measured", "Verdict"])
-    return table.assign(Verdict=table["Verdict"].map({True: "met", False: "**missed**"}))
+    rows = [(what, f"≤ {b}{u}", f"{x:.2g}{u}", _verdict(b / x)) for what, x, b, u in at_most]
+    rows += [(what, f"≥ {b}", f"{x:.3g}", _verdict(x / b)) for what, x, b in at_least]
+    return pd.DataFrame(rows, columns=["Quantity", "Target", "Measured", "Verdict"])
+
+
+def _verdict(margin: float) -> str:
+    return "**missed**" if margin < 1 else "met, by under 10%" if margin < 1.1 else "met"
 
 
 def _grid(rows: pd.DataFrame, cells: list[str], index: list[str], column: str) -> pd.DataFrame:
