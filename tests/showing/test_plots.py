@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 
 import rdlib as rd
 from rdlib.showing.plots import plot_field, plot_mesh
-from rdlib.showing.slopes import reference_slope
 from rdlib.showing.sections import section_of
+from rdlib.showing.slopes import reference_slope
 from rdlib.showing.style import use_style
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
