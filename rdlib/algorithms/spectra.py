@@ -172,10 +172,9 @@ def _dense_nonzero_ends(K: LinearOperator, test_matrix: csr_array) -> tuple[Arra
         values, vectors = eigh(dense, test)
         return values[[kernel, -1]], vectors[:, [kernel, -1]]
     # Only a largest eigenvalue has full relative accuracy: invert the problem for the smallest.
-    last = [len(dense) - 1] * 2
-    reciprocal, low = eigh(test, dense, subset_by_index=last)
-    largest, high = eigh(dense, test, subset_by_index=last)
-    return np.concatenate([1 / reciprocal, largest]), np.hstack([low, high])
+    # Asked for that one alone, LAPACK may return none if it is repeated.
+    (reciprocals, low), (values, high) = eigh(test, dense), eigh(dense, test)
+    return np.array([1 / reciprocals[-1], values[-1]]), np.column_stack([low[:, -1], high[:, -1]])
 
 
 def _lanczos(A: LinearOperator, P: LinearOperator) -> tuple[Array, Array] | None:
