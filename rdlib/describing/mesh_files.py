@@ -37,11 +37,11 @@ def read_mesh(path: str | os.PathLike[str], *, keep_slits: bool = False) -> Mesh
 
     Examples
     --------
-    >>> import tempfile
+    >>> import pathlib, tempfile, rdlib as rd
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = Path(folder, "triangle.obj")
+    ...     path = pathlib.Path(folder, "triangle.obj")
     ...     _ = path.write_text("v 0 0 0\\nv 2 0 0\\nv 0 1 0\\nf 1 2 3\\n")
-    ...     mesh = read_mesh(path)
+    ...     mesh = rd.read_mesh(path)
     >>> mesh.dim, float(mesh.volumes.sum())
     (2, 1.0)
     """

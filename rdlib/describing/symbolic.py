@@ -33,9 +33,9 @@ def manufactured_problem(
 
     Examples
     --------
-    >>> import sympy
+    >>> import numpy as np, sympy, rdlib as rd
     >>> x, eps = sympy.symbols("x eps")
-    >>> problem = manufactured_problem(x - sympy.exp((x - 1) / sympy.sqrt(eps)), eps=1e-14)
+    >>> problem = rd.manufactured_problem(x - sympy.exp((x - 1) / sympy.sqrt(eps)), eps=1e-14)
     >>> problem.f(np.array([0.0, 0.5, 1.0]))
     array([0. , 0.5, 1. ])
     """

@@ -36,7 +36,8 @@ def plot_mesh(
 
     Examples
     --------
-    >>> plot_mesh(Mesh([[0, 0], [2, 0], [0, 1]], [[0, 1, 2]])).get_xlim() == (0, 2)
+    >>> import rdlib as rd
+    >>> rd.plot_mesh(rd.Mesh([[0, 0], [2, 0], [0, 1]], [[0, 1, 2]])).get_xlim() == (0, 2)
     True
     """
     view = view_of(mesh, zoom, stretch, cut)
@@ -73,7 +74,7 @@ def plot_solution(
     --------
     >>> import rdlib as rd
     >>> solution = rd.solve(rd.examples.four_layers(1e-8), rd.shishkin_mesh(3, 1e-8))
-    >>> ax = plot_solution(solution, field="error", stretch=True)
+    >>> ax = rd.plot_solution(solution, field="error", stretch=True)
     """
     mesh = solution.mesh
     if field == "u":
@@ -152,10 +153,10 @@ def plot_field(
 
     Examples
     --------
-    >>> import rdlib as rd
+    >>> import numpy as np, rdlib as rd
     >>> mesh = rd.shishkin_mesh(3, eps=1e-8)
     >>> x, y = mesh.points.T
-    >>> ax = plot_field(mesh, np.exp(-x / 1e-4), label="a layer", zoom=1e-3, edges=True)
+    >>> ax = rd.plot_field(mesh, np.exp(-x / 1e-4), label="a layer", zoom=1e-3, edges=True)
     >>> ax.get_xlim() == (0, 1e-3)
     True
     """

@@ -36,10 +36,10 @@ def reference_slope(
 
     Examples
     --------
-    >>> import matplotlib.pyplot as plt
+    >>> import matplotlib.pyplot as plt, rdlib as rd
     >>> _, ax = plt.subplots()
     >>> _ = ax.loglog([8, 16, 32], [1.6e-2, 4.1e-3, 1.0e-3], "o-")
-    >>> reference_slope(ax, -2).texts[0].get_text()
+    >>> rd.reference_slope(ax, -2).texts[0].get_text()
     'slope −2'
     """
     drawn = [line for line in ax.lines if line.get_transform() == ax.transData]

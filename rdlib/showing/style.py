@@ -68,9 +68,9 @@ def use_style() -> None:
 
     Examples
     --------
-    >>> import matplotlib
+    >>> import matplotlib, rdlib as rd
     >>> with matplotlib.rc_context():  # keeps the style inside this block
-    ...     use_style()
+    ...     rd.use_style()
     ...     print(matplotlib.colors.to_hex("C0"))
     #0072b2
     """

@@ -145,6 +145,8 @@ def test_live_slider_redraws_its_own_figure_from_its_own_example(lab):
     assert first.locator("img").get_attribute("src") != before[0]
     assert second.locator("img").get_attribute("src") == before[1]
 
+    # A slider ignores clicks while its handle glides.
+    expect(first.locator(".noUi-state-tap")).to_have_count(0)
     track.click(position={"x": 2, "y": 2})
     expect(first).to_contain_text("ValueError: too <b>coarse</b>", timeout=60_000)
     expect(first.locator("img")).to_have_count(0)
