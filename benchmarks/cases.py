@@ -3,6 +3,7 @@
 import numpy as np
 
 import rdlib as rd
+from rdlib.experiments.convergence import named_mesh
 
 EPS = 1e-8
 PROBLEM = rd.examples.four_layers(EPS)
@@ -10,9 +11,7 @@ FAMILIES = ("uniform", "shishkin", "bakhvalov")
 
 
 def family_mesh(family: str, level: int, eps: float = EPS, dim: int = 2) -> rd.Mesh:
-    if family == "uniform":
-        return rd.uniform_mesh(level, dim=dim)
-    return (rd.shishkin_mesh if family == "shishkin" else rd.bakhvalov_mesh)(level, eps, dim=dim)
+    return named_mesh(family, dim, level, eps)
 
 
 def layer_mesh(family: str, n: int, sigma: float) -> rd.Mesh:

@@ -76,7 +76,7 @@ def convergence_study(
     one_of("norm", norm, NORMS)
     if not callable(mesh):
         one_of("mesh", mesh, ("uniform", "shishkin", "bakhvalov"))
-        mesh = partial(_named_mesh, mesh, 2 if dim is None else dim)
+        mesh = partial(named_mesh, mesh, 2 if dim is None else dim)
     elif dim is not None:
         raise ValueError("dim applies only to a mesh given by name; leave it out")
     eps_values = dict.fromkeys(positive_number("eps", value) for value in _listed(eps))
@@ -123,7 +123,8 @@ def _listed(values: Any) -> list[Any]:
     return list(values) if np.iterable(values) and not isinstance(values, str) else [values]
 
 
-def _named_mesh(name: str, dim: int, level: int, eps: float) -> Mesh:
+def named_mesh(name: str, dim: int, level: int, eps: float) -> Mesh:
+    """Return the "uniform", "shishkin" or "bakhvalov" mesh, with its default constant."""
     if name == "uniform":
         return uniform_mesh(level, dim=dim)
     return (shishkin_mesh if name == "shishkin" else bakhvalov_mesh)(level, eps, dim=dim)

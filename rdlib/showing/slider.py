@@ -105,5 +105,10 @@ def format_value(value: Any) -> str:
     if value == 0 or not math.isfinite(value) or 0.01 <= abs(value) < 1e4:
         return f"{value:.4g}"
     mantissa, exponent = f"{value:.2e}".split("e")
-    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    power = power_of_ten(int(exponent))
     return power if float(mantissa) == 1 else f"{float(mantissa):g}×{power}"
+
+
+def power_of_ten(exponent: int) -> str:
+    """Write a power of ten in plain text, as in 10⁻⁸."""
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)

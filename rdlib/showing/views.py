@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from ..describing.arguments import Array
 from ..describing.mesh import Mesh
 from .sections import Section, section_of
+from .slider import power_of_ten
 
 Zoom = float | tuple[float, float]
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Widths of axes, in inches, below which long tick labels are slanted, and then left out.
 _NARROW, _CRAMPED = 3.0, 1.8
 
@@ -149,4 +149,4 @@ def _short(x: float, digits: int = 3, *, powers: bool = False) -> str:
         return f"{float(f'{x:.{digits}g}'):g}".replace("-", "−")
     mantissa, exponent = f"{x:.{digits - 1}e}".split("e")
     factor = f"{float(mantissa):g}×".replace("-", "−").removeprefix("1×")
-    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return factor + power_of_ten(int(exponent))

@@ -84,8 +84,8 @@ PRECONDITIONERS: dict[str, Callable[[System], LinearOperator]] = {
 def choose_preconditioner(system: System, projection: str | None) -> str:
     """Name the fastest preconditioner that fits in memory. No projection means Galerkin.
 
-    The thresholds are the crossovers that the benchmarks measure. They do not depend on the
-    machine, so a notebook gives the same output everywhere.
+    The thresholds are rough crossovers, of which the benchmarks show the 2D ones. They do not
+    depend on the machine, so a notebook gives the same output everywhere.
     """
     dim, unknowns = system.mesh.dim, len(system.mesh.interior)
     factorised = "exact" if projection is None else "lumped-operator"
