@@ -23,7 +23,8 @@ def patch_gradient(mesh: Mesh, u: ArrayLike) -> Array:
     form of Zhang and Naga's polynomial preserving recovery. The result is exact if u holds the
     values of a quadratic, however the cells are stretched or turned. Where the neighbours fix the
     gradient badly, as on the boundary or where fine cells meet coarse ones, the patch takes in
-    their neighbours too, up to six rings.
+    their neighbours too, up to six rings. On a coarse, strongly graded mesh the result can be worse
+    than no recovery, and ``solution.recovered_gradient`` is safer.
 
     Parameters
     ----------
