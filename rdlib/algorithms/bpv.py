@@ -3,15 +3,11 @@
 Each takes a dual vector, such as a residual, and returns coordinates in the finest space.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import LinearOperator
 
 from .._arguments import Array, positive_number, real_array, vector_of
-from .inverses import factorise
 from .nested_spaces import NestedSpaces
 from .operators import symmetric_operator
 
@@ -118,39 +114,6 @@ def sbpv(spaces: NestedSpaces, weights: ArrayLike, *, lumped: bool = False) -> L
         return spaces.accumulate([step * part for step, part in zip(steps, parts, strict=True)])
 
     return symmetric_operator(len(D[-1]), apply)
-
-
-def sbpv_nodal(
-    prolongations: Sequence[csr_array], diffusion: csr_array, reaction: Array
-) -> LinearOperator:
-    """Return lumped sBPV with a weight for each node, given ``eps S`` and the ``(c, φ_i)``.
-
-    A hat φ of any level has the weight ``1 / (2 t + m)``, where ``t = eps (∇φ, ∇φ)`` and
-    ``m = (c, φ)``. On the uniform square that is ``γ = 1 / (8 eps / h_k**2 + c_i)`` over the lumped
-    mass, with ``c_i`` the mean of c under the hat. Below the finest level a hat's slab is its
-    weight less ``1 / (8 t + m)``, the weight for half the width.
-
-    On uniform meshes in 1D to 3D, with c smooth or jumping across a plane by a factor up to 1e4,
-    the condition number is 5 to 15 and creeps up with the level. A jump inside cells can make it
-    20, and a small island of large c 30. On a Shishkin mesh it is no better than Jacobi.
-    """
-    spaces = NestedSpaces(prolongations, diffusion, reaction)  # Carries both down the levels.
-    stiffness, masses = spaces.masses, spaces.lumped_masses
-    hats = [(S.diagonal(), m) for S, m in zip(stiffness, masses, strict=True)]
-    # The coarsest mesh may be large, or hold a constant that costs no diffusion. No weights
-    # can speak for such modes, so a solve takes their place.
-    coarsest = factorise(2 * stiffness[0] + diags_array(masses[0]))
-    weights = [0.0] + [1 / (2 * t + m) for t, m in hats[1:]]
-    halved = [1 / (8 * t + m) for t, m in hats[:-1]] + [0.0]
-    slabs = [weight - less for weight, less in zip(weights, halved, strict=True)]
-
-    def apply(r: Array) -> Array:
-        duals = spaces.restrict(r)
-        parts = [slab * r_k for slab, r_k in zip(slabs, duals, strict=True)]
-        parts[0] += coarsest @ duals[0]
-        return spaces.accumulate(parts)
-
-    return symmetric_operator(len(reaction), apply)
 
 
 def _checked_weights(spaces: NestedSpaces, weights: ArrayLike) -> Array:

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
 
-from ..algorithms.bpv import bpv, bpv_local, bpv_weights, sbpv, sbpv_nodal
+from ..algorithms.bpv import bpv, bpv_local, bpv_weights, sbpv
 from ..algorithms.inverses import chebyshev, chebyshev_degree, factorise, jacobi
 from ..algorithms.multigrid import multigrid, multigrid_on_grids
+from ..algorithms.nodal_bpv import sbpv_nodal
 
 if TYPE_CHECKING:
     from .system import System
@@ -34,8 +35,8 @@ def _multilevel(build: Callable[..., LinearOperator], system: System, _: float) 
 
 
 def _nodal(system: System, _: float) -> LinearOperator:
-    reaction = system.space.C.sum(axis=1)[system.space.free]
-    return sbpv_nodal(system.hierarchy.prolongations, system.problem.eps * system.S, reaction)
+    diffusion, lumped = system.problem.eps * system.S, system.space.C.sum(axis=1)[system.space.free]
+    return sbpv_nodal(system.hierarchy.prolongations, diffusion, system.C, lumped)
 
 
 def _line_multigrid(system: System, _: float) -> LinearOperator:

@@ -11,6 +11,10 @@ COEFFICIENTS = {
     "rising": lambda x, *others: 1e4**x,
     "jump": lambda x, *others: np.where(x < 0.5, 1, 1e-4),
     "jump within cells": lambda x, *others: np.where(x < 0.37, 1e4, 1),
+    "island": lambda *x: 1e4 ** (sum((t - 0.45) ** 2 for t in x) < 0.01),
+    "specks within cells": lambda *x: 1e4 ** np.all([5 * t % 1 < 0.25 for t in x], axis=0),
+    "chessboard": lambda *x: 1e4 ** (sum(7 * t // 1 for t in x) % 2),
+    "strip": lambda x, *others: 1e4 ** (abs(x - 0.52) < 0.03),
     "zero": 0,
     "zero on one half": lambda x, *others: np.where(x < 0.5, 1.0, 0.0),
 }
@@ -21,23 +25,32 @@ def kappa(problem, mesh, name="sbpv-nodal"):
     return rd.condition_number(system.A, name and system.preconditioner(name))
 
 
-def test_on_the_square_it_is_lumped_sbpv_with_local_means_of_c():
-    eps, c = 1e-3, COEFFICIENTS["falling"]
+def test_on_the_square_it_follows_the_formula():
+    eps, c = 1e-3, COEFFICIENTS["island"]
     system = rd.System(rd.Problem(eps, c, 1), rd.uniform_mesh(2))
-    moments, expected = system.space.load(c)[system.space.free], 0
-    for k, h in enumerate([1 / 2, 1 / 4, 1 / 8]):
-        E = system.spaces().embedding(k).toarray()
-        mean = moments @ E / h**2
-        slab = 1 / (8 * eps / h**2 + mean) - (k < 2) / (32 * eps / h**2 + mean)
-        expected = expected + E * slab / h**2 @ E.T
-    assert_allclose(system.preconditioner("sbpv-nodal") @ np.eye(49), expected, rtol=1e-3)
+    S, moments = eps * system.S.toarray(), system.space.load(c)[system.space.free]
+    hats, expected = np.eye(49), np.linalg.inv(system.C.toarray() + 8 * eps * np.eye(49))
+    t, m = S.diagonal(), moments
+    for P in reversed(system.hierarchy.prolongations):
+        share = t / (t + m)
+        bent = [hat * np.minimum(1, share / share[hat.argmax()]) for hat in P.toarray().T]
+        hats = hats @ np.transpose(bent)
+        t, m = (hats.T @ S @ hats).diagonal(), moments @ hats
+        expected += hats * (1 / (2 * t + m) - 1 / (8 * t + m)) @ hats.T
+    assert_allclose(system.preconditioner("sbpv-nodal") @ np.eye(49), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("c", COEFFICIENTS)
-@pytest.mark.parametrize(("dim", "level"), [(1, 5), (2, 4), (3, 2)])
+@pytest.mark.parametrize(("dim", "level"), [(1, 7), (2, 4), (3, 2)])
 def test_the_condition_number_is_small_for_contrasts_up_to_1e4(c, dim, level):
     mesh = rd.uniform_mesh(level, dim=dim)
-    assert max(kappa(rd.Problem(eps, COEFFICIENTS[c], 1), mesh) for eps in (1, 1e-3, 1e-6)) < 15
+    problems = (rd.Problem(eps, COEFFICIENTS[c], 1) for eps in (1, 0.1, 1e-2, 1e-4, 1e-6))
+    assert max(kappa(problem, mesh) for problem in problems) < 15
+
+
+@pytest.mark.slow
+def test_the_solve_on_a_coarse_level_keeps_a_large_cube_under_the_bound():
+    assert kappa(rd.Problem(1, 0, 1), rd.uniform_mesh(5, dim=3)) < 15  # Without it, 15.6.
 
 
 def test_it_mends_a_case_where_sbpv_is_worse_than_nothing():
@@ -74,5 +87,9 @@ def test_the_unit_of_length_changes_nothing(dim):
 
 
 def test_on_a_shishkin_mesh_it_is_about_as_good_as_jacobi():
-    problem, mesh = rd.examples.four_layers(1e-8), rd.shishkin_mesh(4, 1e-8)
-    assert kappa(problem, mesh) == pytest.approx(kappa(problem, mesh, "jacobi"), rel=0.15)
+    system = rd.System(rd.Problem(1e-8, 1, 1), rd.shishkin_mesh(5, 1e-8))
+    steps = [
+        rd.pcg(system.A, system.F, system.preconditioner(name)).iterations
+        for name in ("sbpv-nodal", "jacobi")
+    ]
+    assert steps[0] == pytest.approx(steps[1], rel=0.15)
