@@ -13,13 +13,27 @@ Operator = Any  # A dense or sparse matrix, or a LinearOperator: anything with `
 _FITS_THE_CACHE, _ROWS_IN_A_BLOCK = 100_000, 8192
 
 
+class _SymmetricOperator(LinearOperator):
+    def __init__(self, size: int, apply: Callable[[Array], Array]) -> None:
+        super().__init__(float, (size, size))
+        self._apply = apply
+
+    def _matvec(self, vector: Any) -> Array:
+        return self._apply(np.asarray(vector, dtype=float).ravel())
+
+    def _adjoint(self) -> LinearOperator:
+        return self
+
+    def matvec(self, x: Any) -> Array:
+        """Spare a plain vector SciPy's conversions, which cost as much as a small product."""
+        if type(x) is np.ndarray and x.shape == self.shape[1:] and x.dtype == self.dtype:
+            return self._apply(x)
+        return super().matvec(x)
+
+
 def symmetric_operator(size: int, apply: Callable[[Array], Array]) -> LinearOperator:
     """Wrap a function of a flat vector so that it also takes columns and matrices."""
-
-    def matvec(vector: Any) -> Array:
-        return apply(np.asarray(vector, dtype=float).ravel())
-
-    return LinearOperator((size, size), matvec=matvec, rmatvec=matvec, dtype=float)
+    return _SymmetricOperator(size, apply)
 
 
 def as_operator(name: str, operator: Operator, size: int | None = None) -> LinearOperator:

@@ -86,7 +86,7 @@ class Progress:
 
 def quadratic_form(name: str, vector: Array, image: Array) -> float:
     """Return (v, X v) from v and X v, and refuse an X that is seen not to be positive definite."""
-    value = float(vector @ image)
+    value = float(vector.dot(image))
     if not math.isfinite(value):
         raise ValueError(f"{name} produced {value}: look for NaN or overflow in it and in the data")
     if value <= 0 and vector.any():

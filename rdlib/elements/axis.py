@@ -1,15 +1,15 @@
 """Piecewise polynomials along one axis of a box."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from .._arguments import Array, Indices
-
-_gauss = cache(legendre.leggauss)
 
 
 @dataclass(eq=False)
@@ -51,8 +51,11 @@ class Axis:
     """Continuous piecewise polynomials, in the Lagrange basis at Gauss-Lobatto points."""
 
     def __init__(self, vertices: Array, degree: int) -> None:
-        self.vertices, self.degree = vertices, degree
-        self.nodes = self.divided(_reference_cell(degree)[0])
+        self.vertices, self.degree, self.size = vertices, degree, degree * (len(vertices) - 1) + 1
+
+    @cached_property
+    def nodes(self) -> Array:
+        return self.divided(_reference_cell(self.degree)[0])
 
     def divided(self, reference: Array) -> Array:
         """Copy points that run from -1 to 1 into every cell, listing each vertex once."""
@@ -61,43 +64,52 @@ class Axis:
 
     def local_basis(self, x: Array) -> tuple[Indices, Array, Array]:
         """Return the first node of each point's cell, and that cell's basis and its derivative."""
-        _, coefficients, derivative = _reference_cell(self.degree)
         cell = self.vertices[1:-1].searchsorted(x, side="right")
-        start = self.vertices[cell, None]
-        stretch = 2 / (self.vertices[cell + 1, None] - start)
-        angle = np.arccos(((x[:, None] - start) * stretch - 1).clip(-1, 1))
-        values = np.cos(angle * np.arange(self.degree + 1)) @ coefficients
-        return cell * self.degree, values, values @ derivative * stretch
+        start = self.vertices[cell]
+        stretch = 2 / (self.vertices[cell + 1] - start)
+        values, slopes = _reference_basis(self.degree, (x - start) * stretch - 1)
+        return cell * self.degree, values, slopes * stretch[:, None]
 
     def basis(self, x: Array) -> Array:
         """Return the whole basis, then its derivative, each indexed by (point, node)."""
         first, *local = self.local_basis(x)
-        full = np.zeros((2, len(x), len(self.nodes)))
+        full = np.zeros((2, len(x), self.size))
         full[:, np.arange(len(x))[:, None], first[:, None] + np.arange(self.degree + 1)] = local
         return full
 
-    def cuts(self, thinnest: float, thickest: float, reach: float) -> Array:
+    def cuts(self, thinnest: float, thickest: float, reach: float) -> list[float]:
         """Return where to cut the cells so that Gauss rules see layers of such widths.
 
         A cell is cut if it is too deep for a layer and begins within `reach` widths of a wall.
         Its panels then triple in length away from that wall.
         """
-        start, end = self.vertices[:-1, None], self.vertices[1:, None]
-        steps = self.degree * thinnest * 3.0 ** np.arange(6)
-        is_cut = steps < np.minimum((end - start) / 3, 90 * thickest)
-        left = (start + steps)[is_cut & (start < start[0] + reach * thickest)]
-        return np.append(left, (end - steps)[is_cut & (end > end[-1] - reach * thickest)])
+        x, found = self.vertices.tolist(), []
+        steps = [self.degree * thinnest * 3**k for k in range(6)]
+        for start, end in pairwise(x):
+            deepest = min((end - start) / 3, 90 * thickest)
+            if start < x[0] + reach * thickest:
+                found += [start + step for step in steps if step < deepest]
+            if end > x[-1] - reach * thickest:
+                found += [end - step for step in steps if step < deepest]
+        return found
 
-    def rule(self, count: int, cuts: Array | None = None) -> AxisRule:
+    def rule(self, count: int, cuts: Sequence[float] = ()) -> AxisRule:
         """Return `count` Gauss points in each cell, or in each panel if the cells are cut."""
-        ends = (self.vertices if cuts is None else np.union1d(self.vertices, cuts))[:, None]
-        (reference, weights), half = _gauss(count), (ends[1:] - ends[:-1]) / 2
-        points = (ends[:-1] + half * (1 + reference)).ravel()
-        return AxisRule(points, (half * weights).ravel(), *self.basis(points))
+        ends = (np.union1d(self.vertices, cuts) if cuts else self.vertices)[:, None]
+        reference, weights, in_cell = _reference_rule(self.degree, count)
+        half = (ends[1:] - ends[:-1]) / 2
+        points, weights = (ends[:-1] + half * (1 + reference)).ravel(), (half * weights).ravel()
+        if cuts:
+            return AxisRule(points, weights, *self.basis(points))
+        basis, p = np.zeros((2, len(half), count, self.size)), self.degree
+        for cell in range(len(half)):
+            basis[:, cell, :, p * cell : p * cell + p + 1] = in_cell
+        values, slopes = basis[0], basis[1] / half[:, None]
+        return AxisRule(points, weights, *(b.reshape(-1, self.size) for b in (values, slopes)))
 
     def end_rule(self, end: int) -> AxisRule:
         """Return the rule that takes the value at the first vertex (0) or the last (-1)."""
-        point, values = self.vertices[[end]], np.zeros((1, len(self.nodes)))
+        point, values = self.vertices[[end]], np.zeros((1, self.size))
         values[0, end] = 1
         return AxisRule(point, np.ones(1), values, self.basis(point)[1])
 
@@ -108,6 +120,20 @@ def layer_range(eps: float, c: Array) -> tuple[float, float]:
         math.sqrt(eps / value) if value else 1e100 for value in (c.max(), c.min())
     )
     return thinnest, thickest
+
+
+def _reference_basis(degree: int, points: Array) -> tuple[Array, Array]:
+    """Return the basis of the cell [-1, 1] and its derivative, indexed by (point, node)."""
+    _, coefficients, derivative = _reference_cell(degree)
+    values = np.cos(np.arccos(points.clip(-1, 1))[:, None] * np.arange(degree + 1)) @ coefficients
+    return values, values @ derivative
+
+
+@cache
+def _reference_rule(degree: int, count: int) -> tuple[Array, Array, Array]:
+    """Return Gauss's points and weights in [-1, 1], and `_reference_basis` there."""
+    points, weights = legendre.leggauss(count)
+    return points, weights, np.array(_reference_basis(degree, points))
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -52,11 +52,11 @@ class BoxSpace(Space):
         distinct = {x.tobytes(): x for x in mesh.axes}
         axes = {key: Axis(x, degree) for key, x in distinct.items()}
         self.degree, self.axes = degree, [axes[x.tobytes()] for x in mesh.axes]
-        self._set_quadrature(dict.fromkeys(axes.values()))
+        self._set_quadrature({axis: [] for axis in axes.values()})
         widths = layer_range(problem.eps, self.c)
         self.thinnest_layer = widths[0]
         cuts = {axis: axis.cuts(*widths, _REACH) for axis in axes.values()}
-        if any(map(len, cuts.values())):
+        if any(cuts.values()):
             panels = [len(axis.vertices) - 1 + len(cuts[axis]) for axis in self.axes]
             _refuse_too_large(degree, cells, panels)
             self._set_quadrature(cuts)
@@ -65,15 +65,19 @@ class BoxSpace(Space):
         if problem.natural:
             self._set_natural_conditions()
         self.ranges = [
-            slice(int((k, 0) not in self.robin), len(axis.nodes) - ((k, -1) not in self.robin))
+            slice(int((k, 0) not in self.robin), axis.size - ((k, -1) not in self.robin))
             for k, axis in enumerate(self.axes)
         ]
-        self.nodes = coordinates([axis.nodes for axis in self.axes]).T
-        is_free = np.zeros([len(axis.nodes) for axis in self.axes], dtype=bool)
+        self.shape = [axis.size for axis in self.axes]
+        self.size, is_free = math.prod(self.shape), np.zeros(self.shape, dtype=bool)
         is_free[tuple(self.ranges)] = True
         self.free, self.fixed = is_free.ravel().nonzero()[0], (~is_free).ravel().nonzero()[0]
 
-    def _set_quadrature(self, cuts: dict[Axis, Array | None] | dict[Axis, Array]) -> None:
+    @cached_property
+    def nodes(self) -> Array:
+        return coordinates([axis.nodes for axis in self.axes]).T
+
+    def _set_quadrature(self, cuts: dict[Axis, list[float]]) -> None:
         rules = {axis: axis.rule(self.degree + 2, where) for axis, where in cuts.items()}
         self.rules = [rules[axis] for axis in self.axes]
         self.c = _sample(_non_negative, "c", self.problem.c, self.rules)
@@ -130,8 +134,7 @@ class BoxSpace(Space):
     def local_maxima(self, values: Array) -> Array:
         from scipy.ndimage import maximum_filter  # Slow to import, and seldom needed.
 
-        grid = values.reshape([len(axis.nodes) for axis in self.axes])
-        return maximum_filter(grid, 2 * self.degree + 1).ravel()
+        return maximum_filter(values.reshape(self.shape), 2 * self.degree + 1).ravel()
 
     def flux(self, u: Array, residual: Array, where: Where) -> float:
         chosen = self._by_side("where", partial(chosen_facets, "where", where))

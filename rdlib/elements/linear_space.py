@@ -26,7 +26,7 @@ class LinearSpace(Space):
 
     def __init__(self, problem: Problem, mesh: Mesh) -> None:
         super().__init__(problem, mesh)
-        self.nodes, self.free, self.fixed = mesh.points, mesh.interior, mesh.boundary
+        self.size, self.free, self.fixed = len(mesh.points), mesh.interior, mesh.boundary
         used = np.concatenate([self.free, self.fixed])
         evaluate_positive("c", problem.c, list(self.nodes[used].T), or_zero=True)
         widths = layer_widths(problem, mesh)
@@ -39,6 +39,10 @@ class LinearSpace(Space):
             # A large alpha outweighs the rest of the energy norm, as a thin layer does.
             if alpha := self.boundary.largest_alpha():
                 self.thinnest_layer = min(self.thinnest_layer, problem.eps / alpha)
+
+    @property
+    def nodes(self) -> Array:
+        return self.mesh.points
 
     @cached_property
     def boundary(self) -> Boundary:

@@ -19,14 +19,15 @@ class Space(ABC):
 
     Attributes
     ----------
-    nodes : ndarray, shape (n, dim)
+    size : int
+        The number of nodes.
     free, fixed : ndarray
         The numbers of the nodes whose values are unknown, and of those that boundary data give.
     thinnest_layer : float
         The least value of ``sqrt(eps / c)`` and, at degree 1, of Robin's ``eps / alpha``.
     """
 
-    nodes: Array
+    size: int
     free: Indices
     fixed: Indices
     thinnest_layer: float
@@ -39,7 +40,7 @@ class Space(ABC):
 
     def extend(self, v: ArrayLike) -> Array:
         """Return values at all nodes from values at the free ones, with zero elsewhere."""
-        full = np.zeros(len(self.nodes))
+        full = np.zeros(self.size)
         full[self.free] = v
         return full
 
@@ -54,13 +55,13 @@ class Space(ABC):
     def own(self, field: Field) -> MeshFunction | None:
         """Return the field if it is a function of this very space."""
         if isinstance(field, MeshFunction) and field.mesh is self.mesh:
-            return field if len(field.values) == len(self.nodes) else None
+            return field if len(field.values) == self.size else None
         return None
 
     def lift(self, boundary: Field) -> Array:
         """Return the function that takes the boundary data, and is zero at the free nodes."""
-        full = np.zeros(len(self.nodes))
-        if len(self.fixed):
+        full = np.zeros(self.size)
+        if len(self.fixed) and (callable(boundary) or boundary):
             full[self.fixed] = self.values_of("boundary", boundary, self.fixed)
         return full
 
@@ -68,6 +69,11 @@ class Space(ABC):
         """Ask for eight digits in the layers too, which the energy norm nearly overlooks."""
         domain_width = float(np.ptp(self.mesh.points[self.mesh.boundary], axis=0).max())
         return 1e-8 * min(1.0, math.sqrt(self.thinnest_layer / domain_width))
+
+    @property
+    @abstractmethod
+    def nodes(self) -> Array:
+        """The positions of the nodes, of shape (size, dim)."""
 
     @abstractmethod
     def load(self, f: Field) -> Array:

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from numbers import Real
+from types import FunctionType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -45,6 +46,8 @@ def check_arity(name: str, field: Field | None, dim: int) -> None:
     if not callable(field):
         return
     function = _unwrapped(field)
+    if isinstance(function, FunctionType) and _plainly_takes(function, dim):
+        return
     if isinstance(function, np.ufunc):
         fits, takes = function.nin == dim, f"{function.nin} argument(s)"
     else:
@@ -69,6 +72,15 @@ def check_arity(name: str, field: Field | None, dim: int) -> None:
             f"{name} takes {takes}, but the mesh has dimension {dim}: "
             f"it needs one argument per coordinate, {name}({', '.join('xyz'[:dim])})"
         )
+
+
+def _plainly_takes(function: FunctionType, count: int) -> bool:
+    """Recognise the usual case without `inspect.signature`, which is slow beside a small solve."""
+    code = function.__code__
+    if function.__defaults__ or code.co_kwonlyargcount or vars(function):  # It may wrap another.
+        return False
+    takes_more = bool(code.co_flags & inspect.CO_VARARGS)
+    return code.co_argcount == count or (code.co_argcount < count and takes_more)
 
 
 def evaluate(name: str, field: Field, coordinates: Sequence[Array]) -> Array:

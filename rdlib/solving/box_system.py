@@ -119,7 +119,7 @@ class BoxSystem(Discretisation):
         return self._condensed(1.0).diagonal
 
     def recover_gradient(self, u: ArrayLike, projection: str = "orthogonal") -> Array:
-        grid = np.reshape(u, [len(axis.nodes) for axis in self.space.axes])
+        grid = np.reshape(u, self.space.shape)
         slopes = [
             (grid.swapaxes(k, -1) @ rule.projected_derivative.T).swapaxes(k, -1).ravel()
             for k, rule in enumerate(self.space.rules)
