@@ -37,7 +37,8 @@ def degree() -> Iterator[dict[str, Any]]:
 
 
 def _seconds(run: Callable[[], Any]) -> float:
-    return best_time(lambda _: run(), lambda: None, budget=0.05)[0]
+    # Equal time, not equal tries: a short run would have less chance to meet a quiet moment.
+    return best_time(lambda _: run(), lambda: None, budget=0.05, tries=1000)[0]
 
 
 def _least_degree(method: str, dim: int, target: float, cells: int) -> tuple[rd.Mesh, dict]:

@@ -9,15 +9,15 @@ from typing import Any
 
 
 def best_time(
-    run: Callable[[Any], Any], prepare: Callable[[], Any], budget: float = 2
+    run: Callable[[Any], Any], prepare: Callable[[], Any], budget: float = 2, tries: int = 10
 ) -> tuple[float, Any]:
-    """Return the least time of ``run(prepare())`` in ten tries or `budget` seconds, and a result.
+    """Return the least time of ``run(prepare())`` in `tries` or `budget` seconds, and a result.
 
     `prepare` is not timed. It is called anew each time, so that nothing cached is reused.
     The time is the processor's: with one thread that is the wall clock's on an idle machine.
     """
     times: list[float] = []
-    while not times or (len(times) < 10 and sum(times) < budget):
+    while not times or (len(times) < tries and sum(times) < budget):
         argument = prepare()
         start = time.process_time()
         result = run(argument)

@@ -20,7 +20,7 @@ def finite_number(name: str, value: Any) -> float:
         if first_masked(value) is not None:
             raise ValueError(f"{name} must have a value, but it is masked")
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, (float, Real)):
         raise TypeError(f"{name} must be a real number, got {value!r}")
     if not math.isfinite(value):
         raise ValueError(f"{name} must be finite, got {value}")
@@ -37,7 +37,7 @@ def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
 
 def whole_number(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
     """Return an integer between two bounds, both included."""
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, Integral)):
         raise TypeError(f"{name} must be an integer, got {value!r}")
     if not lowest <= int(value) <= highest:
         bounds = f"at least {lowest}" if highest == math.inf else f"from {lowest} to {highest}"

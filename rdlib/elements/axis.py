@@ -101,11 +101,11 @@ class Axis:
         points, weights = (ends[:-1] + half * (1 + reference)).ravel(), (half * weights).ravel()
         if cuts:
             return AxisRule(points, weights, *self.basis(points))
-        basis, p = np.zeros((2, len(half), count, self.size)), self.degree
-        for cell in range(len(half)):
-            basis[:, cell, :, p * cell : p * cell + p + 1] = in_cell
-        values, slopes = basis[0], basis[1] / half[:, None]
-        return AxisRule(points, weights, *(b.reshape(-1, self.size) for b in (values, slopes)))
+        (values, slopes), p = np.zeros((2, len(points), self.size)), self.degree
+        for cell, length in enumerate(half.flat):
+            block = slice(count * cell, count * cell + count), slice(p * cell, p * cell + p + 1)
+            values[block], slopes[block] = in_cell[0], in_cell[1] / length
+        return AxisRule(points, weights, values, slopes)
 
     def end_rule(self, end: int) -> AxisRule:
         """Return the rule that takes the value at the first vertex (0) or the last (-1)."""
@@ -130,10 +130,10 @@ def _reference_basis(degree: int, points: Array) -> tuple[Array, Array]:
 
 
 @cache
-def _reference_rule(degree: int, count: int) -> tuple[Array, Array, Array]:
+def _reference_rule(degree: int, count: int) -> tuple[Array, Array, tuple[Array, Array]]:
     """Return Gauss's points and weights in [-1, 1], and `_reference_basis` there."""
     points, weights = legendre.leggauss(count)
-    return points, weights, np.array(_reference_basis(degree, points))
+    return points, weights, _reference_basis(degree, points)
 
 
 @cache

@@ -1,7 +1,7 @@
 """The space of degree p in each coordinate on the boxes of a tensor mesh."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import product
 
@@ -12,16 +12,16 @@ from ..meshes.mesh import Mesh
 from ..problems.conditions import Where, chosen_facets, facet_conditions
 from ..problems.fields import Field, evaluate, evaluate_positive
 from ..problems.problem import Problem
-from .axis import Axis, AxisRule, layer_range
+from .axis import Axis, layer_range
 from .box_function import BoxFunction
-from .grids import coordinates, kronecker_product, outer_product, slabs
+from .box_rule import BoxRule
+from .grids import coordinates, kronecker_product
 from .space import Space
 
 _MAX_NODES_ON_AXIS, _MAX_POINTS = 4097, 2**25
 _REACH = 6.0  # In layer widths. What a load misses beyond it, the space could not represent.
 
 Side = tuple[int, int]  # An axis, and its end: 0 or -1.
-Rules = Sequence[AxisRule]
 _non_negative = partial(evaluate_positive, or_zero=True)
 
 
@@ -32,10 +32,14 @@ class BoxSpace(Space):
     ----------
     rules : list of AxisRule
         The quadrature along each axis. Equal axes share one rule.
+    quadrature : BoxRule
+        Their product.
     ranges : list of slice
         The free nodes along each axis.
     c : ndarray
         The reaction coefficient at the quadrature points.
+    layer_range : tuple
+        The least and the greatest ``sqrt(eps / c)``.
     robin : dict
         For each side with a natural condition, alpha and g at its quadrature points.
     """
@@ -53,7 +57,7 @@ class BoxSpace(Space):
         axes = {key: Axis(x, degree) for key, x in distinct.items()}
         self.degree, self.axes = degree, [axes[x.tobytes()] for x in mesh.axes]
         self._set_quadrature({axis: [] for axis in axes.values()})
-        widths = layer_range(problem.eps, self.c)
+        self.layer_range = widths = layer_range(problem.eps, self.c)
         self.thinnest_layer = widths[0]
         cuts = {axis: axis.cuts(*widths, _REACH) for axis in axes.values()}
         if any(cuts.values()):
@@ -80,16 +84,17 @@ class BoxSpace(Space):
     def _set_quadrature(self, cuts: dict[Axis, list[float]]) -> None:
         rules = {axis: axis.rule(self.degree + 2, where) for axis, where in cuts.items()}
         self.rules = [rules[axis] for axis in self.axes]
-        self.c = _sample(_non_negative, "c", self.problem.c, self.rules)
+        self.quadrature = BoxRule(self.rules)
+        self.c = self.quadrature.sample(_non_negative, "c", self.problem.c)
 
     def _set_natural_conditions(self) -> None:
         natural = self.problem.natural
         owners = self._by_side("a natural condition", partial(facet_conditions, natural))
         for side, k in owners.items():
             if k >= 0:
-                rules, name = self.side_rules(side), f"natural[{k}]."
-                alpha = _sample(_non_negative, name + "alpha", natural[k].alpha, rules)
-                self.robin[side] = alpha, _sample(evaluate, name + "g", natural[k].g, rules)
+                rule, name = self.on_side(side), f"natural[{k}]."
+                alpha = rule.sample(_non_negative, name + "alpha", natural[k].alpha)
+                self.robin[side] = alpha, rule.sample(evaluate, name + "g", natural[k].g)
 
     def _by_side(self, name: str, label: Callable[[Array], np.ndarray]) -> dict[Side, int]:
         """Label the centres of the boundary's facets, and insist on one label for each side."""
@@ -110,23 +115,26 @@ class BoxSpace(Space):
             found[side] = int(own[0])
         return found
 
-    def side_rules(self, side: Side) -> Rules:
+    def on_side(self, side: Side) -> BoxRule:
         """Return the quadrature on a side: that of the box, with one axis shrunk to a point."""
         k, end = side
-        return [*self.rules[:k], self.axes[k].end_rule(end), *self.rules[k + 1 :]]
+        return BoxRule([*self.rules[:k], self.axes[k].end_rule(end), *self.rules[k + 1 :]])
 
     def default_rtol(self) -> float:
-        """Ask for twelve digits, and for eight in the corners, where layers meet."""
-        shares = (self.thinnest_layer / (x.vertices[-1] - x.vertices[0]) for x in self.axes)
-        return 1e-8 * min(1e-4, math.prod(min(1.0, math.sqrt(share)) for share in shares))
+        """Ask for twelve digits, and for eight in corners and beside a large alpha's term."""
+        lengths = [axis.vertices[-1] - axis.vertices[0] for axis in self.axes]
+        corner = math.prod(min(1.0, self.thinnest_layer / length) for length in lengths)
+        stiffest = max((alpha.max() for alpha, _ in self.robin.values()), default=0.0)
+        inside = self.problem.eps / (self.problem.eps + stiffest * max(lengths))
+        return 1e-8 * math.sqrt(min(1e-8, corner, inside))
 
     def load(self, f: Field) -> Array:
         if own := self.own(f):
             source = kronecker_product([rule.values for rule in self.rules], own.values)
         else:
-            source = _sample(evaluate, "f", f, self.rules)
-        inflows = (_moments(self.side_rules(side), g) for side, (_, g) in self.robin.items())
-        return sum(inflows, _moments(self.rules, source))
+            source = self.quadrature.sample(evaluate, "f", f)
+        inflows = (self.on_side(side).moments(g) for side, (_, g) in self.robin.items())
+        return sum(inflows, self.quadrature.moments(source))
 
     def function(self, values: Array) -> BoxFunction:
         return BoxFunction(self.mesh, values, self.degree)
@@ -140,32 +148,21 @@ class BoxSpace(Space):
         chosen = self._by_side("where", partial(chosen_facets, "where", where))
         fluxes, areas = {}, {}
         for k, end in chosen:
-            rules = self.side_rules((k, end))
-            bases = [rule.values for rule in rules]
+            surface = self.on_side((k, end))
+            bases = [rule.values for rule in surface.rules]
             if (k, end) in self.robin:
                 alpha, g = self.robin[k, end]
                 density = g - alpha * kronecker_product(bases, u)
             else:
-                bases[k] = rules[k].slopes * (1 if end else -1)
+                bases[k] = surface.rules[k].slopes * (1 if end else -1)
                 density = self.problem.eps * kronecker_product(bases, u)
-                areas[k, end] = _moments(rules, 1.0)
-            fluxes[k, end] = _moments(rules, density)
+                areas[k, end] = surface.moments(1.0)
+            fluxes[k, end] = surface.moments(density)
         # As at degree 1, what the gradients leave of a fixed node's residual is shared by area.
         rest, around = residual - sum(fluxes[side] for side in areas), sum(areas.values())
         for side, area in areas.items():
             fluxes[side] += rest * np.divide(area, around, out=np.zeros(len(u)), where=area > 0)
         return float(sum(fluxes[side].sum() for side in chosen if chosen[side]))
-
-
-def _sample(check: Callable[..., Array], name: str, field: Field, rules: Rules) -> Array:
-    grid = [rule.points for rule in rules]
-    return np.concatenate([check(name, field, points) for _, points in slabs(grid)])
-
-
-def _moments(rules: Rules, values: Array | float) -> Array:
-    """Integrate a function, given at the quadrature points, against every basis function."""
-    weighted = outer_product(rule.weights for rule in rules) * values
-    return kronecker_product([rule.values.T for rule in rules], weighted)
 
 
 def _refuse_too_large(degree: int, cells: list[int], panels: list[int]) -> None:

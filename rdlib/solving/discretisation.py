@@ -1,7 +1,10 @@
 """What `Solver` needs from the matrices of a space."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
@@ -10,6 +13,16 @@ from ..algorithms.operators import Operator, symmetric_operator
 from ..elements.space import Space
 
 PROJECTIONS = ("orthogonal", "lumped")
+
+
+class Equations(NamedTuple):
+    """What an iteration solves, and how its unknowns relate to the nodes."""
+
+    operator: Operator
+    preconditioner: LinearOperator
+    restrict: Callable[[Array], Array]  # From a load over all nodes to the right-hand side.
+    extend: Callable[[Array], Array]  # From the unknowns to values at all nodes.
+    unknowns: Callable[[Array], Array]  # From values at the free nodes to the unknowns.
 
 
 class Discretisation(ABC):
@@ -28,6 +41,18 @@ class Discretisation(ABC):
         """Return the operator of a method over the free nodes."""
         full, space = self.operator(projection, stabilisation), self.space
         return symmetric_operator(len(space.free), lambda v: (full @ space.extend(v))[space.free])
+
+    def equations(
+        self, projection: str | None, stabilisation: float, preconditioner: str | LinearOperator
+    ) -> Equations:
+        """Return a method's equations, by default for the values at the free nodes.
+
+        :meta private:
+        """
+        if isinstance(preconditioner, str):
+            preconditioner = self.preconditioner(preconditioner, stabilisation)
+        operator, free = self.condensed(projection, stabilisation), self.space.free
+        return Equations(operator, preconditioner, lambda v: v[free], self.space.extend, np.copy)
 
     @abstractmethod
     def diagonal(self) -> Array:

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from .._arguments import Array, one_of, vector_of
 from ..algorithms.cg import pcg
-from ..algorithms.operators import as_operator
+from ..algorithms.operators import Operator, as_operator
 from ..algorithms.stopping import IterationResult, Progress
 from ..algorithms.uzawa import plain_pair, upcg
 from ..elements.functions import nodal_field
@@ -103,7 +103,10 @@ def solve(
         - ``"lumped-polynomial"``: `chebyshev` iteration on K_L in place of that factorisation,
           in memory proportional to the number of unknowns.
         - ``"fast-diagonalisation"``, ``"fast-diagonalisation-spls"``: from degree 2, the inverse
-          of A, or of the SPLS matrix, with c made constant. There "jacobi" is the only other name.
+          of A, or of the SPLS matrix, with c made constant.
+        - ``"cell-modes"``: from degree 2, the diagonal in a basis that nearly diagonalises each
+          cell. It suits Galerkin's method when c varies and only the outermost cells are in the
+          layers. "jacobi" is the only other name that serves from degree 2.
     rtol, atol : float, optional
         The iteration stops when ``residuals[j] <= max(atol, rtol * r)``, where r is the residual
         of a start from zero; `upcg` and `pcg` define the norm. One given alone decides alone.
@@ -197,16 +200,13 @@ class Solver:
             raise ValueError(f"rtol must be less than 1, or no step is taken; got {rtol}")
 
         self._trial_space = projection if method == "spls" else None
-        if isinstance(preconditioner, str):
-            is_auto = preconditioner == "auto"
-            self._name = (
-                system.automatic_choice(self._trial_space, theta) if is_auto else preconditioner
-            )
-            self._P = system.preconditioner(self._name, theta)
-        else:
-            self._name = "custom"
-            self._P = as_operator("preconditioner", preconditioner, unknowns)
-        self._K = K = system.condensed(self._trial_space, theta)
+        if not isinstance(preconditioner, str):
+            preconditioner = as_operator("preconditioner", preconditioner, unknowns)
+        elif preconditioner == "auto":
+            preconditioner = system.automatic_choice(self._trial_space, theta)
+        self._name = preconditioner if isinstance(preconditioner, str) else "custom"
+        self._equations = system.equations(self._trial_space, theta, preconditioner)
+        K = self._equations.operator
         self._iterate = partial(upcg, plain_pair(K)) if method == "spls" else partial(pcg, K)
 
     def solve(
@@ -239,7 +239,7 @@ class Solver:
         return self._solve(problem, initial, callback)
 
     def _solve(self, problem: Problem, initial: Any, callback: Callback | None) -> Solution:
-        system, space = self._system, self._space
+        system, space, equations = self._system, self._space, self._equations
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be a function of the iterate, got {callback!r}")
         if not len(space.free):
@@ -249,29 +249,29 @@ class Solver:
                 stacklevel=3,
             )
         lift, source = space.lift(detached(problem.boundary)), space.load(detached(problem.f))
-        load = source[space.free]
-        if lift.any():
-            load -= (system.operator(self._trial_space, self._stabilisation) @ lift)[space.free]
+        residual = source - self._full_operator @ lift if lift.any() else source
+        load = equations.restrict(residual)
 
         # The iterations square their vectors. An exact scaling keeps the squares in range.
         scale = 2.0 ** math.frexp(abs(load).max(initial=0.0))[1]
+        load /= scale
 
         def nodal_values(x: Array) -> Array:
-            return lift + scale * space.extend(x)
+            return lift + scale * equations.extend(x)
 
         def at_vertices(values: Array) -> Array:
             return space.function(values).at_vertices()
 
         result = self._iterate(
-            load / scale,
-            self._P,
+            load,
+            equations.preconditioner,
             x0=None if initial is None else self._first_guess(initial) / scale,
             rtol=self._limits.rtol,
             atol=self._limits.atol / scale,
             maxiter=self._limits.maxiter,
             callback=None if callback is None else lambda x: callback(at_vertices(nodal_values(x))),
         )
-        if failure := self._failure(result, load / scale):
+        if failure := self._failure(result, load):
             warnings.warn(
                 f"the solve did not converge: {failure}", ConvergenceWarning, stacklevel=3
             )
@@ -296,13 +296,17 @@ class Solver:
             _gradient=system.recover_gradient(u, self._projection) if self._trial_space else None,
         )
 
+    @cached_property
+    def _full_operator(self) -> Operator:
+        return self._system.operator(self._trial_space, self._stabilisation)
+
     def _first_guess(self, initial: Any) -> Array:
         mesh = self._space.mesh
         if not callable(initial) and np.ndim(initial):
             initial = nodal_field(mesh, vector_of("initial", initial, len(mesh.points)))
         guess = detached(as_field("initial", initial))
         check_arity("initial", guess, mesh.dim)
-        return self._space.values_of("initial", guess, self._space.free)
+        return self._equations.unknowns(self._space.values_of("initial", guess, self._space.free))
 
     def _failure(self, result: IterationResult, load: Array) -> str | None:
         """Say why the result cannot be trusted, if it cannot."""
@@ -316,7 +320,7 @@ class Solver:
             )
         if self._name == "custom":
             # The stopping test looks through the preconditioner, so a singular one can fool it.
-            residual = load - self._K @ result.x
+            residual = load - self._equations.operator @ result.x
             weights = self._system.diagonal() ** -0.5
             left = np.linalg.norm(weights * residual) / np.linalg.norm(weights * load)
             if left > max(1e-6, 1e4 * reduction):
