@@ -13,6 +13,7 @@ from .report import rewrite_tables
 from .scaling import scaling
 from .size import size
 from .slider import slider
+from .warning import warning
 
 ROOT = Path(__file__).parents[1]
 PARTS = {
@@ -22,6 +23,7 @@ PARTS = {
         unstructured,
         degree,
         scaling,
+        warning,
         galerkin,
         spls,
         slider,

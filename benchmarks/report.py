@@ -90,6 +90,13 @@ def _scaling() -> pd.DataFrame:
     return _grid(runs, cells, ["stabilisation"], "level")
 
 
+def _warning() -> pd.DataFrame:
+    runs = rd.benchmark_results("warning").eval("share = check_seconds / seconds")
+    shares = runs.groupby(["dim", "level", "unknowns"])["share"].agg(median="median", most="max")
+    table = shares.map("{:.1%}".format).reset_index()
+    return table.assign(unknowns=table["unknowns"].map("{:,}".format))
+
+
 def _by_level(part: str) -> pd.DataFrame:
     runs = rd.benchmark_results(part)
     cells = [f"{_seconds(r.seconds)} ({r.iterations})" for r in runs.itertuples()]
@@ -113,6 +120,7 @@ _TABLES = {
     "degree": _degree,
     "nodal": _nodal,
     "scaling": _scaling,
+    "warning": _warning,
     "counts": _counts,
     "galerkin": lambda: _by_level("galerkin"),
     "spls": lambda: _by_level("spls"),

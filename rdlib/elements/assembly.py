@@ -75,6 +75,17 @@ def stiffness_matrix(mesh: Mesh) -> csr_array:
     return sum(map(along, range(1, mesh.dim)), along(0))
 
 
+def stiffness_by_cells(mesh: Mesh, eps: float) -> tuple[Callable[[Array], Array], Array]:
+    """Return the product with eps times the stiffness matrix, and its diagonal, unassembled."""
+    slopes, nodes = mesh.barycentric_gradients.T, np.ascontiguousarray(mesh.cells.T)
+    local = np.einsum("kim,kjm->ijm", slopes * (eps * mesh.volumes), slopes)
+
+    def product(v: Array) -> Array:
+        return _sum_vectors(mesh, nodes, np.einsum("ijm,jm->im", local, v.take(nodes)))
+
+    return product, _sum_vectors(mesh, nodes, np.einsum("iim->im", local))
+
+
 def gradient_matrices(mesh: Mesh) -> list[csr_array]:
     """Return one matrix per axis, ``G_k[i, j] = (∂φ_j/∂x_k, φ_i)``, over all nodes.
 

@@ -84,8 +84,8 @@ class LinearSpace(Space):
         return PiecewiseLinear(self.mesh, values)
 
     def local_maxima(self, values: Array) -> Array:
-        neighbours = np.append(values[self.A.indices], -np.inf)  # The last rows may be empty.
-        return np.maximum.reduceat(neighbours, self.A.indptr[:-1])
+        neighbours = np.append(values.take(self.M.indices), -np.inf)  # Last rows may be empty.
+        return np.maximum.reduceat(neighbours, self.M.indptr[:-1])
 
     def flux(self, u: Array, residual: Array, where: Where) -> float:
         return self.boundary.flux(u, residual, where)

@@ -16,6 +16,7 @@ _PARTS = (
     "unstructured",
     "scaling",
     "degree",
+    "warning",
 )
 
 
@@ -38,6 +39,8 @@ def benchmark_results(part: str) -> pd.DataFrame:
           ``2 + 4xyz``. For each ``target`` and number of ``cells`` a side, a row has the least
           degree that serves, and the ``lengths`` of a layer's cells in layer widths.
         - ``"scaling"``: whole solves on Shishkin meshes, with and without stabilisation.
+        - ``"warning"``: default solves for smooth and rough sources, with the time of the check
+          for oscillation apart, as ``check_seconds``.
         - ``"galerkin"``: preconditioners for the Galerkin matrix, PyAMG's among them.
         - ``"spls"``: whole SPLS solves, by preconditioner.
         - ``"iterations"``: counts for ``"lumped-operator"`` and ``"line-multigrid"``.

@@ -1,5 +1,6 @@
 """The equations of each method at degree p on a box, and their preconditioners."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -30,24 +31,27 @@ class BoxSystem(Discretisation):
         self._built: dict[float, BoxOperator] = {}
         if not len(self.space.fixed):
             anchor = sum(W.sum() for _, W, _ in self._condensed(1.0).terms)
-            refuse_singular(anchor, self.diagonal().sum(), self.space.nodes[0])
+            refuse_singular(anchor, self._condensed(1.0).diagonal.sum(), self.space.nodes[0])
 
     def _condensed(self, theta: float) -> BoxOperator:
         if theta not in self._built:
             self._built[theta] = BoxOperator(self.space, theta, self.space.rules, self.space.ranges)
         return self._built[theta]
 
+    def _full(self, theta: float) -> BoxOperator:
+        return BoxOperator(self.space, theta, self.space.rules, [slice(None)] * self.space.mesh.dim)
+
     def operator(self, projection: str | None, stabilisation: float = 0.0) -> LinearOperator:
-        space, theta = self.space, stabilisation if projection else 1.0
-        full = BoxOperator(space, theta, space.rules, [slice(None)] * space.mesh.dim)
+        full = self._full(stabilisation if projection else 1.0)
         return symmetric_operator(full.size, full.apply)
 
     def condensed(self, projection: str | None, stabilisation: float = 0.0) -> LinearOperator:
         part = self._condensed(stabilisation if projection else 1.0)
         return symmetric_operator(part.size, part.apply)
 
-    def diagonal(self) -> Array:
-        return self._condensed(1.0).diagonal
+    def galerkin_product(self) -> tuple[Callable[[Array], Array], Array]:
+        full = self._full(1.0)
+        return full.apply, full.diagonal
 
     def recover_gradient(self, u: ArrayLike, projection: str = "orthogonal") -> Array:
         grid = np.reshape(u, self.space.shape)

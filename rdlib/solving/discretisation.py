@@ -55,8 +55,8 @@ class Discretisation(ABC):
         return Equations(operator, preconditioner, lambda v: v[free], self.space.extend, np.copy)
 
     @abstractmethod
-    def diagonal(self) -> Array:
-        """Return the diagonal of Galerkin's matrix over the free nodes."""
+    def galerkin_product(self) -> tuple[Callable[[Array], Array], Array]:
+        """Return the product with A over all nodes, and A's diagonal, for a short iteration."""
 
     @abstractmethod
     def recover_gradient(self, u: ArrayLike, projection: str = "orthogonal") -> Array:

@@ -13,7 +13,7 @@ from .discretisation import Discretisation
 _TOO_FAR = 0.33
 # A difference below this share of the solution's whole range is let pass, however local it is.
 _NEGLIGIBLE = 0.04
-_SUSPICIOUS = 0.1  # Of the largest value. Beyond it the estimate is made again, with care.
+_ROUGH, _FAIR, _CAREFUL = 0.05, 0.015, 1e-3  # Tolerances for the estimate of that difference.
 
 
 class OscillationWarning(RuntimeWarning):
@@ -42,26 +42,32 @@ def oscillation(system: Discretisation, u: Array, load: Array, noise: float) -> 
 
     Both are over all nodes. `noise` is the relative error that the iteration may have left.
     """
-    space, A = system.space, system.operator(None)
-    size = abs(u).max()
+    space, size = system.space, abs(u).max()
     if not size or not len(space.free):
         return None
     # The difference is mostly a checkerboard, which even Jacobi's preconditioner finds quickly.
     # Weights of zero hold the fixed nodes still, which is cheaper than condensing A.
-    weights = space.extend(system.diagonal() ** -0.5)
-    scaled = symmetric_operator(len(u), lambda v: weights * (A @ (weights * v)))
-    residual, used = weights * (load - A @ u) / size, np.concatenate([space.free, space.fixed])
-    # On stretched cells it is slower, so a look that finds something is followed by a long one.
-    for rtol, maxiter in ((0.05, 2 + math.isqrt(len(u)) // 2), (1e-3, len(u))):
-        steps = pcg(scaled, residual, rtol=rtol, maxiter=maxiter)
+    A, diagonal = system.galerkin_product()
+    weights = space.extend(diagonal[space.free] ** -0.5)
+    scaled = symmetric_operator(len(u), lambda v: weights * A(weights * v))
+    residual, used = weights * (load - A(u)) / size, np.concatenate([space.free, space.fixed])
+    # Steps magnify a residual by about their number squared, so a tiny one can show nothing.
+    few = 5 + math.isqrt(len(u)) // 2
+    tiny = _NEGLIGIBLE * np.ptp(u[used]) / (4 * few**2 * size * weights.max())
+    steps, rtol = pcg(scaled, residual, rtol=_ROUGH, atol=tiny, maxiter=few), _ROUGH
+    while True:
         difference = size * weights * steps.x
         galerkin, gaps = u + difference, abs(difference)
         largest = abs(galerkin[used]).max()
         matters = gaps > max(noise * largest, _NEGLIGIBLE * np.ptp(galerkin[used]))
         if not matters.any():
             return None
-        if steps.converged and gaps.max() < _SUSPICIOUS * largest:
+        # On stretched cells an estimate can be far too low. The more it finds, the more care.
+        share = gaps.max() / largest if steps.converged and largest else math.inf
+        needed = _ROUGH if share < 0.1 else _FAIR if share < 0.2 else _CAREFUL
+        if rtol <= needed:
             break
+        steps, rtol = pcg(scaled, residual, x0=steps.x, rtol=needed, maxiter=len(u)), needed
     # Against the variation within two cells, a spike shows on a smooth background. Only the peak
     # of each disturbance is judged: the tail of a layer's would fail on any plateau.
     high, low, peak = (

@@ -321,7 +321,7 @@ class Solver:
         if self._name == "custom":
             # The stopping test looks through the preconditioner, so a singular one can fool it.
             residual = load - self._equations.operator @ result.x
-            weights = self._system.diagonal() ** -0.5
+            weights = self._system.galerkin_product()[1][self._space.free] ** -0.5
             left = np.linalg.norm(weights * residual) / np.linalg.norm(weights * load)
             if left > max(1e-6, 1e4 * reduction):
                 return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,8 @@ from ..meshes.mesh import Mesh
 from ..problems.problem import Problem
 from .discretisation import PROJECTIONS, Discretisation, checked_stabilisation
 from .preconditioners import PRECONDITIONERS, choose_preconditioner
+
+_PRODUCTS_THAT_COST_AN_ASSEMBLY = 20
 
 
 class System(Discretisation):
@@ -146,12 +149,20 @@ class System(Discretisation):
         """Return A, or ``(1 - θ) K + θ A`` for a projection, over the free nodes."""
         return self.A if projection is None else super().condensed(projection, stabilisation)
 
-    def diagonal(self) -> Array:
-        """Return the diagonal of A.
+    def galerkin_product(self) -> tuple[Callable[[Array], Array], Array]:
+        """Return the product with A over all nodes, and A's diagonal, for a short iteration.
 
         :meta private:
         """
-        return self.space.A.diagonal()[self.space.free]
+        space, calls = self.space, count()
+        diffusion, diagonal = assembly.stiffness_by_cells(self.mesh, self.problem.eps)
+
+        def product(v: Array) -> Array:
+            if next(calls) < _PRODUCTS_THAT_COST_AN_ASSEMBLY:
+                return space.C @ v + diffusion(v)
+            return space.A @ v
+
+        return product, diagonal + space.C.diagonal()
 
     def lumped_operator(self, stabilisation: float = 0.0) -> csr_array:
         """Return the sparse matrix ``(1 - θ) K_L + θ A``."""

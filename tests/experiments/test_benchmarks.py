@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rdlib as rd
-from benchmarks import cases, iterations
+from benchmarks import cases, iterations, warning
 from benchmarks.contestants import IN_PYTHON, ScikitFem, errors
 
 RACES = ("race", "unstructured")
@@ -80,6 +80,15 @@ def test_stored_scaling():
         assert solution.error() == pytest.approx(row.error, rel=1e-4)
 
 
+def test_stored_warnings():
+    rows = rd.benchmark_results("warning").query("dim == 2 and level == 2")
+    assert set(rows["warned"]) == {False, True}
+    for row in rows.itertuples():
+        problem = rd.Problem(row.eps, 1, warning.SOURCES[row.source])
+        mesh = cases.family_mesh(row.mesh, row.level, row.eps)
+        assert warning.timed_solve(problem, mesh)[2] == row.warned
+
+
 def test_stored_spls_solves():
     rows = rd.benchmark_results("spls").query("level == 5 and preconditioner == 'auto'")
     assert len(rows) == 3
@@ -91,7 +100,8 @@ def test_stored_spls_solves():
 
 
 def test_stored_galerkin_counts():
-    rows = rd.benchmark_results("galerkin").query("level == 5")
+    # A longer run can end a step sooner or later with another processor's rounding.
+    rows = rd.benchmark_results("galerkin").query("level <= 5 and iterations < 100")
     for row in rows[~rows["preconditioner"].str.startswith("PyAMG")].itertuples():
         system = rd.System(cases.PROBLEM, cases.family_mesh(row.mesh, row.level))
         result = rd.pcg(system.A, system.F, system.preconditioner(row.preconditioner))
