@@ -79,7 +79,8 @@ class BoxFunction(MeshFunction):
         c = evaluate_positive("c", problem.c, self.at_nodes()[0], or_zero=True)
         widths = layer_range(problem.eps, c)
         rules = [axis.rule(self.degree + 6, axis.cuts(*widths, _REACH)) for axis in self._axes]
-        for part, points in slabs([rule.points for rule in rules]):
+        for part, axes in slabs([rule.points for rule in rules]):
+            points = list(coordinates(axes))
             slab = [rules[0].restricted(part), *rules[1:]]
             bases = [rule.values for rule in slab]
             slopes = [

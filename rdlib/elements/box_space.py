@@ -10,7 +10,7 @@ import numpy as np
 from .._arguments import Array, format_point
 from ..meshes.mesh import Mesh
 from ..problems.conditions import Where, chosen_facets, facet_conditions
-from ..problems.fields import Field, evaluate, evaluate_positive
+from ..problems.fields import Field
 from ..problems.problem import Problem
 from .axis import Axis, layer_range
 from .box_function import BoxFunction
@@ -22,7 +22,6 @@ _MAX_NODES_ON_AXIS, _MAX_POINTS = 4097, 2**25
 _REACH = 6.0  # In layer widths. What a load misses beyond it, the space could not represent.
 
 Side = tuple[int, int]  # An axis, and its end: 0 or -1.
-_non_negative = partial(evaluate_positive, or_zero=True)
 
 
 class BoxSpace(Space):
@@ -85,7 +84,7 @@ class BoxSpace(Space):
         rules = {axis: axis.rule(self.degree + 2, where) for axis, where in cuts.items()}
         self.rules = [rules[axis] for axis in self.axes]
         self.quadrature = BoxRule(self.rules)
-        self.c = self.quadrature.sample(_non_negative, "c", self.problem.c)
+        self.c = self.quadrature.sample("c", self.problem.c, signed=False)
 
     def _set_natural_conditions(self) -> None:
         natural = self.problem.natural
@@ -93,8 +92,8 @@ class BoxSpace(Space):
         for side, k in owners.items():
             if k >= 0:
                 rule, name = self.on_side(side), f"natural[{k}]."
-                alpha = rule.sample(_non_negative, name + "alpha", natural[k].alpha)
-                self.robin[side] = alpha, rule.sample(evaluate, name + "g", natural[k].g)
+                alpha = rule.sample(name + "alpha", natural[k].alpha, signed=False)
+                self.robin[side] = alpha, rule.sample(name + "g", natural[k].g)
 
     def _by_side(self, name: str, label: Callable[[Array], np.ndarray]) -> dict[Side, int]:
         """Label the centres of the boundary's facets, and insist on one label for each side."""
@@ -132,7 +131,7 @@ class BoxSpace(Space):
         if own := self.own(f):
             source = kronecker_product([rule.values for rule in self.rules], own.values)
         else:
-            source = self.quadrature.sample(evaluate, "f", f)
+            source = self.quadrature.sample("f", f)
         inflows = (self.on_side(side).moments(g) for side, (_, g) in self.robin.items())
         return sum(inflows, self.quadrature.moments(source))
 

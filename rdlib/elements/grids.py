@@ -32,8 +32,8 @@ def coordinates(axes: Sequence[Array]) -> Array:
 
 
 def slabs(axes: Sequence[Array]) -> Iterator[tuple[slice, list[Array]]]:
-    """Cut a grid across its first axis, and yield each part of that axis with its coordinates."""
+    """Cut a grid across its first axis, and yield each part of that axis with the part's axes."""
     step = max(1, _POINTS_AT_ONCE // math.prod(map(len, axes[1:])))
     for start in range(0, len(axes[0]), step):
         part = slice(start, start + step)
-        yield part, list(coordinates([axes[0][part], *axes[1:]]))
+        yield part, [axes[0][part], *axes[1:]]
