@@ -69,7 +69,7 @@ def real_array(name: str, value: Any) -> Array:
         array = array.astype(float)
     except (TypeError, ValueError) as error:
         raise TypeError(f"{name} must be an array of real numbers: {error}") from None
-    if not np.isfinite(array).all():
+    if np.count_nonzero(np.isfinite(array)) < array.size:
         where = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
         raise ValueError(f"{name} must be finite, got {array[where]} at index {list(where)}")
     return array

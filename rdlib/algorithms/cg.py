@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Array, vector_of
@@ -58,7 +59,7 @@ def pcg(
     rhs = vector_of("b", b, size)
 
     def at(x: Array) -> tuple[float, Array, Array, Array]:
-        r = rhs - A.matvec(x) if x.any() else rhs.copy()
+        r = rhs - A.matvec(x) if np.count_nonzero(x) else rhs.copy()
         z = P.matvec(r).copy()
         return quadratic_form("the preconditioner", r, z), x, r, z
 

@@ -6,6 +6,7 @@ grid, with the last axis running fastest.
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from scipy.linalg import eigh
 
 from .._arguments import Array
@@ -27,9 +28,11 @@ def kronecker_sum(pencils: Sequence[Pencil], vector: Array) -> Array:
 def kronecker_sum_diagonal(diagonals: Iterable[Pencil]) -> Array:
     """Return the diagonal of the sum, from the diagonals of each S and M."""
     (total, product), *others = diagonals
-    for s, m in others:
-        total, product = total[..., None] * m + product[..., None] * s, product[..., None] * m
-    return total.ravel()
+    for k, (s, m) in enumerate(others, 1):
+        total = np.array([total, product]).T.dot(np.array([m, s])).ravel()
+        if k < len(others):
+            product = np.outer(product, m).ravel()
+    return total
 
 
 def diagonalise(pencil: Pencil, shift: float) -> tuple[Array, Pencil]:

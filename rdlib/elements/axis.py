@@ -84,13 +84,14 @@ class Axis:
         Its panels then triple in length away from that wall.
         """
         x, found = self.vertices.tolist(), []
-        steps = [self.degree * thinnest * 3**k for k in range(6)]
+        first = self.degree * thinnest
         for start, end in pairwise(x):
             deepest = min((end - start) / 3, 90 * thickest)
-            if start < x[0] + reach * thickest:
-                found += [start + step for step in steps if step < deepest]
-            if end > x[-1] - reach * thickest:
-                found += [end - step for step in steps if step < deepest]
+            at_start, at_end = start < x[0] + reach * thickest, end > x[-1] - reach * thickest
+            if first < deepest and (at_start or at_end):
+                steps = [first * 3**k for k in range(6) if first * 3**k < deepest]
+                found += [start + step for step in steps] * at_start
+                found += [end - step for step in steps] * at_end
         return found
 
     def rule(self, count: int, cuts: Sequence[float] = ()) -> AxisRule:
@@ -98,7 +99,7 @@ class Axis:
         ends = (np.union1d(self.vertices, cuts) if cuts else self.vertices)[:, None]
         reference, weights, in_cell = _reference_rule(self.degree, count)
         half = (ends[1:] - ends[:-1]) / 2
-        points, weights = (ends[:-1] + half * (1 + reference)).ravel(), (half * weights).ravel()
+        points, weights = (ends[:-1] + half * reference).ravel(), (half * weights).ravel()
         if cuts:
             return AxisRule(points, weights, *self.basis(points))
         (values, slopes), p = np.zeros((2, len(points), self.size)), self.degree
@@ -116,10 +117,8 @@ class Axis:
 
 def layer_range(eps: float, c: Array) -> tuple[float, float]:
     """Return the least and greatest ``sqrt(eps / c)``; where c = 0, far more than any length."""
-    thinnest, thickest = (
-        math.sqrt(eps / value) if value else 1e100 for value in (c.max(), c.min())
-    )
-    return thinnest, thickest
+    most, least = c.item(c.argmax()), c.item(c.argmin())
+    return math.sqrt(eps / most) if most else 1e100, math.sqrt(eps / least) if least else 1e100
 
 
 def _reference_basis(degree: int, points: Array) -> tuple[Array, Array]:
@@ -131,9 +130,9 @@ def _reference_basis(degree: int, points: Array) -> tuple[Array, Array]:
 
 @cache
 def _reference_rule(degree: int, count: int) -> tuple[Array, Array, tuple[Array, Array]]:
-    """Return Gauss's points and weights in [-1, 1], and `_reference_basis` there."""
+    """Return Gauss's points and weights in [0, 2], and the basis at those points."""
     points, weights = legendre.leggauss(count)
-    return points, weights, _reference_basis(degree, points)
+    return 1 + points, weights, _reference_basis(degree, points)
 
 
 @cache

@@ -32,7 +32,7 @@ class BoxFunction(MeshFunction):
 
     @property
     def _grid(self) -> Array:
-        return self.values.reshape([axis.size for axis in self._axes])
+        return self.values.reshape([self.degree * (len(x) - 1) + 1 for x in self.mesh.axes or ()])
 
     def _values_at(self, location: Location) -> Array:
         return self._derivatives(location.points, [None])[0]

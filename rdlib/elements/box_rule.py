@@ -1,5 +1,6 @@
 """Quadrature on a box, or on a side of it."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -32,8 +33,10 @@ class BoxRule:
 
 def _sample(name: str, field: Field, axes: Sequence[Array], signed: bool) -> Array:
     values = formula_on_grid(field, axes) if callable(field) else None
-    if values is not None and np.isfinite(values).all() and (signed or values.min() >= 0):
-        return values
+    if values is not None:
+        least, most = values[values.argmin()], values[values.argmax()]  # Either finds a NaN.
+        if -math.inf < least <= most < math.inf and (signed or least >= 0):
+            return values
     points = list(coordinates(axes))
     if signed:
         return evaluate(name, field, points)

@@ -29,15 +29,19 @@ def suits_cell_modes(space: BoxSpace) -> bool:
 def cell_modes(space: BoxSpace) -> list[tuple[Array, AxisRule]]:
     """Return each axis's basis, as columns of nodal values, and its rule for that basis.
 
-    It is fitted to the geometric mean of c across the axis. Equal axes share one basis.
+    It is fitted to the geometric mean of c over about five lines of points that run along the
+    axis. Equal axes share one basis.
     """
     longest = max(axis.vertices[-1] - axis.vertices[0] for axis in space.axes)
-    logs = np.log(space.c + space.problem.eps / longest**2)  # No function feels a smaller c.
-    means: dict[Axis, Array] = {}
+    floor, c = space.problem.eps / longest**2, space.c  # No function feels a c below the floor.
+    lines: dict[Axis, list[Array]] = {axis: [] for axis in space.axes}
     for axis, rule in zip(space.axes, space.rules, strict=True):
-        logs = logs.reshape(len(rule.points), -1)
-        share = logs.sum(axis=1) / (logs.shape[1] * space.axes.count(axis))
-        means[axis], logs = means.get(axis, 0) + share, logs.T
+        c = c.reshape(len(rule.points), -1).T
+        lines[axis].append(c[len(c) // 10 :: len(c) // 5 + 1])
+    means = {}
+    for axis, parts in lines.items():
+        logs = np.log(np.concatenate(parts) + floor)
+        means[axis] = np.add.reduce(logs) / len(logs)
     found = {axis: _fitted(space, axis, np.exp(mean)) for axis, mean in means.items()}
     return [found[axis] for axis in space.axes]
 
@@ -49,28 +53,31 @@ def _thick_cells(space: BoxSpace, axis: Axis) -> list[bool]:
 
 
 def _fitted(space: BoxSpace, axis: Axis, c: Array) -> tuple[Array, AxisRule]:
-    p, V, rule = axis.degree, np.eye(axis.size), space.rules[space.axes.index(axis)]
+    p, rule = axis.degree, space.rules[space.axes.index(axis)]
+    V = np.zeros((axis.size, axis.size))
     for cell, thick in enumerate(_thick_cells(space, axis)):
-        inside = slice(p * cell + 1, p * cell + p)
-        V[inside, inside] = _bubbles(p)[thick]
+        nodes = slice(p * cell, p * cell + p + 1)
+        V[nodes, nodes] = _modes(p)[int(thick)]
     both = np.concatenate([rule.values, rule.slopes]).dot(V)
     weights = np.concatenate([c * rule.weights, space.problem.eps * rule.weights])
+    energies = (both.T * weights).dot(both)
     # Gram-Schmidt takes the bubbles out of the function of each vertex.
-    change = both.T.dot(weights[:, None] * both[:, ::p]) / -weights.dot(both * both)[:, None]
-    change[::p] = np.eye(len(axis.vertices))
+    change = energies[:, ::p] / -energies.diagonal()[:, None]
+    change[::p] = V[::p, ::p]  # The identity.
     # Neighbouring vertices still overlap, by about 1 / p. Each gives way by half.
     inner = change[:, 1:-1]
-    at_points = both.dot(inner)
-    overlaps = (at_points.T * weights).dot(at_points)
-    inner[:] = 1.5 * inner - inner.dot(overlaps / (2 * overlaps.diagonal()[:, None]))
+    overlaps = inner.T.dot(energies).dot(inner)
+    change[:, 1:-1] = 1.5 * inner - inner.dot(overlaps / (2 * overlaps.diagonal()[:, None]))
     V[:, ::p], both[:, ::p] = V.dot(change), both.dot(change)
     return V, AxisRule(rule.points, rule.weights, both[: len(c)], both[len(c) :])
 
 
 @cache
-def _bubbles(degree: int) -> tuple[Array, Array]:
-    """Return the modes of a thin cell and of a thick one, at the nodes inside it."""
+def _modes(degree: int) -> Array:
+    """Return the basis of a thin cell and that of a thick one. The ends keep their functions."""
     rule = Axis(np.array([-1.0, 1.0]), degree).rule(degree + 1)
     x = (rule.values.T * rule.weights * rule.points) @ rule.values
-    thin, thick = (eigh(matrix[1:-1, 1:-1], rule.M[1:-1, 1:-1])[1] for matrix in (rule.S, x))
-    return thin, thick
+    bases = np.array([np.eye(degree + 1)] * 2)
+    for basis, matrix in zip(bases, (rule.S, x), strict=True):
+        basis[1:-1, 1:-1] = eigh(matrix[1:-1, 1:-1], rule.M[1:-1, 1:-1])[1]
+    return bases

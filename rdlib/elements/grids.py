@@ -20,7 +20,7 @@ def kronecker_product(matrices: Iterable[Array], vector: Array) -> Array:
 
 def outer_product(factors: Iterable[Array]) -> Array:
     """Return the Kronecker product of vectors."""
-    return reduce(np.multiply.outer, factors).ravel()
+    return reduce(lambda left, right: left[:, None].dot(right[None]).ravel(), factors)
 
 
 def coordinates(axes: Sequence[Array]) -> Array:

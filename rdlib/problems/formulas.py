@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arguments import Array
 
+_NUMBERS = (float, int, np.number)
 _OPERATORS = "add sub mul truediv floordiv mod pow and or xor lt le eq ne gt ge"
 
 
@@ -17,16 +18,15 @@ def formula_on_grid(function: Callable[..., Any], axes: Sequence[Array]) -> Arra
     In ``exp(-x) * y`` the exponential is then taken once for each x, and not for each point.
     """
     refusals: list[bool] = []  # The function may catch what a refusal raises.
-    shapes = ([-1] + [1] * k for k in reversed(range(len(axes))))
+    terms = [_Term(x[(..., *[None] * k)], refusals) for k, x in enumerate(reversed(axes))]
     try:
-        result = function(*[_Term(x.reshape(next(shapes)), refusals) for x in axes])
+        result = function(*reversed(terms))
     except Exception:  # The usual evaluation will meet it again, if it is the user's.
         return None
     if refusals or type(result) is not _Term or result.values.dtype.kind not in "biuf":
         return None
-    values = np.empty([len(x) for x in axes])
-    values[...] = result.values
-    return values.ravel()
+    values, shape = result.values.astype(float, copy=False), tuple(map(len, axes))
+    return (values if values.shape == shape else np.broadcast_to(values, shape)).ravel()
 
 
 class _Term:
@@ -50,7 +50,7 @@ class _Term:
         return _Term(abs(self.values), self.refusals)
 
     def number(self, value: Any) -> Any:
-        return value if isinstance(value, (float, int, np.number)) else self.refuse()
+        return value if isinstance(value, _NUMBERS) else self.refuse()
 
     def refuse(self, *_: Any, **__: Any) -> NoReturn:
         self.refusals.append(True)

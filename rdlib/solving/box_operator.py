@@ -46,8 +46,10 @@ class BoxOperator:
 
     @cached_property
     def diagonal(self) -> Array:
-        rest = (kronecker_product([B_k**2 for B_k in B_T], W) for B_T, W, _ in self.terms)
-        return sum(rest, _diagonal(self.pencils))
+        total = _diagonal(self.pencils)
+        for B_transposed, W, _ in self.terms:
+            total = total + kronecker_product([B_k * B_k for B_k in B_transposed], W)
+        return total
 
     def jacobi(self) -> LinearOperator:
         inverse = 1 / self.diagonal
@@ -80,10 +82,11 @@ class BoxOperator:
 
 def _along(rule: AxisRule, own: slice, eps: float, theta: float) -> tuple[Pencil, Array, Array]:
     """Return an axis's pencil, B^T and B. `kronecker_product` is fastest on Fortran's order."""
-    # All that SPLS changes is the stiffness matrix of each axis.
-    S = rule.S if theta == 1 else (1 - theta) * rule.projected_S + theta * rule.S
-    B = rule.values[:, own]
-    return (eps * S[own, own], rule.M[own, own].copy()), B.copy().T, np.asfortranarray(B)
+    B, D, weights = rule.values[:, own].copy(), rule.slopes[:, own], rule.weights
+    S = (D.T * (eps * weights)).dot(D)
+    if theta < 1:  # All that SPLS changes is the stiffness matrix of each axis.
+        S = (1 - theta) * eps * rule.projected_S[own, own] + theta * S
+    return (S, (B.T * weights).dot(B)), B.T, np.asfortranarray(B)
 
 
 def _diagonal(pencils: Sequence[Pencil]) -> Array:

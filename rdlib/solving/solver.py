@@ -249,7 +249,7 @@ class Solver:
                 stacklevel=3,
             )
         lift, source = space.lift(detached(problem.boundary)), space.load(detached(problem.f))
-        residual = source - self._full_operator @ lift if lift.any() else source
+        residual = source - self._full_operator @ lift if np.count_nonzero(lift) else source
         load = equations.restrict(residual)
 
         # The iterations square their vectors. An exact scaling keeps the squares in range.
@@ -310,7 +310,7 @@ class Solver:
 
     def _failure(self, result: IterationResult, load: Array) -> str | None:
         """Say why the result cannot be trusted, if it cannot."""
-        if not load.any():
+        if not result.residuals[0] and not load.any():
             return None
         reduction = result.reduction
         if not result.converged:

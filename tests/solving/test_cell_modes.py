@@ -19,7 +19,9 @@ def galerkin(problem, mesh, degree, **options):
 
 @pytest.mark.parametrize("eps", [1e-5, 1e-14])
 @pytest.mark.parametrize("contrast", [3, 1e4])
-@pytest.mark.parametrize(("dim", "degree"), [(1, 12), (2, 2), (2, 12), (3, 5)])
+@pytest.mark.parametrize(
+    ("dim", "degree"), [(1, 12), (2, 2), (2, 12), pytest.param(3, 5, marks=pytest.mark.slow)]
+)
 def test_the_default_tolerance_settles_every_node(dim, degree, contrast, eps):
     problem = rd.Problem(eps, lambda *x: contrast ** np.prod(x, axis=0), c, boundary=c)
     mesh = rd.spectral_mesh(degree, eps, dim=dim)
