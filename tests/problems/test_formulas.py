@@ -1,0 +1,89 @@
+"""Formulas evaluated axis by axis, against the same functions called on every point of the grid."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import rdlib as rd
+from rdlib.problems.formulas import formula_on_grid
+
+AXES = [np.linspace(0.1, 0.9, 4), np.linspace(0.2, 0.7, 4), np.linspace(0.3, 0.8, 4)]
+
+
+def galerkin(f, c=1):
+    return rd.solve(rd.Problem(1e-2, c, f), rd.uniform_mesh(1), degree=3, method="galerkin")
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda *x: x[0],
+        lambda *x: np.exp(-x[-1]) / 3,
+        lambda *x: 1 - 2 ** x[0] / (1 + abs(x[-1] - 0.5)) ** 3,
+        lambda *x: np.float64(2) * sum(k * t for k, t in enumerate(x, 1)) % 0.3,
+        lambda *x: (x[0] > 0.4) & (0.5 >= x[-1]) | (x[0] == 0.1),
+        lambda *x: np.hypot(x[0], np.maximum(x[-1], 0.5)) // 0.1,
+    ],
+)
+def test_a_formula_has_its_usual_values(formula, dim):
+    expected = formula(*np.meshgrid(*AXES[:dim], indexing="ij"))
+    values = formula_on_grid(formula, AXES[:dim])
+    assert values.dtype == float
+    assert_allclose(values, expected.ravel(), rtol=1e-14)
+
+
+def in_place(x, y):
+    total = alias = 2 * x
+    total += y
+    return alias
+
+
+def swallows_the_refusal(x, y):
+    with suppress(TypeError):
+        y = np.where(x > 0.5, y, 0)
+    return y
+
+
+@pytest.mark.parametrize(
+    ("function", "formula"),
+    [
+        (lambda x, y: np.where(x > 0.5, y, 0), lambda x, y: y * (x > 0.5)),
+        (lambda x, y: y if x > 0.5 else 0, lambda x, y: y * (x > 0.5)),
+        (swallows_the_refusal, lambda x, y: y * (x > 0.5)),
+        (lambda x, y: math.exp(x) * y, lambda x, y: np.exp(x) * y),
+        (lambda x, y: [a * b for a, b in zip(x, y, strict=True)], lambda x, y: x * y),
+        (lambda x, y: np.prod([x, y], axis=0), lambda x, y: x * y),
+        (lambda x, y: np.ones(len(x)) * y, lambda x, y: y),
+        (lambda x, y: x.clip(0.5) + y, lambda x, y: np.maximum(x, 0.5) + y),
+        (in_place, lambda x, y: 2 * x + y),
+        (lambda x, y: 2, lambda x, y: 2 + 0 * x),
+    ],
+)
+def test_any_other_function_is_called_as_at_degree_one(function, formula):
+    assert formula_on_grid(function, AXES[:2]) is None
+    assert_allclose(galerkin(function).u, galerkin(formula).u, atol=1e-12)
+
+
+def test_a_function_that_mixes_points_still_warns():
+    with pytest.warns(UserWarning, match="must depend on the point alone"):
+        galerkin(lambda x, y: y * x / np.max(x))
+
+
+@pytest.mark.filterwarnings("ignore:.*encountered in:RuntimeWarning")
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ({"f": lambda x, y: np.sqrt(x - 0.5)}, r"f must be finite everywhere, but f\(0\.0"),
+        ({"f": lambda x, y: np.exp(1e3 * y)}, "f must be finite"),
+        ({"f": lambda x, y: -np.exp(1e3 * y)}, "f must be finite"),
+        ({"f": lambda x, y: 1j * x}, "f must return real numbers"),
+        ({"f": 1, "c": lambda x, y: x - y}, "c must be positive or zero"),
+    ],
+)
+def test_a_bad_value_of_a_formula_is_named(data, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        galerkin(**data)
