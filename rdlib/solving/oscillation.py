@@ -14,6 +14,7 @@ _TOO_FAR = 0.33
 # A difference below this share of the solution's whole range is let pass, however local it is.
 _NEGLIGIBLE = 0.04
 _ROUGH, _FAIR, _CAREFUL = 0.05, 0.015, 1e-3  # Tolerances for the estimate of that difference.
+_UNSEEN = 0.1  # The share of the largest value that a soft mode may hide from that estimate.
 
 
 class OscillationWarning(RuntimeWarning):
@@ -50,11 +51,17 @@ def oscillation(system: Discretisation, u: Array, load: Array, noise: float) -> 
     A, diagonal = system.galerkin_product()
     weights = space.extend(diagonal[space.free] ** -0.5)
     scaled = symmetric_operator(len(u), lambda v: weights * A(weights * v))
-    residual, used = weights * (load - A(u)) / size, np.concatenate([space.free, space.fixed])
+    product, used = A(u) / size, np.concatenate([space.free, space.fixed])
+    residual, heaviest = weights * (load / size - product), weights.max()
     # Steps magnify a residual by about their number squared, so a tiny one can show nothing.
     few = 5 + math.isqrt(len(u)) // 2
-    tiny = _NEGLIGIBLE * np.ptp(u[used]) / (4 * few**2 * size * weights.max())
+    tiny = _NEGLIGIBLE * np.ptp(u[used]) / (4 * few**2 * size * heaviest)
     steps, rtol = pcg(scaled, residual, rtol=_ROUGH, atol=tiny, maxiter=few), _ROUGH
+    # What is left may belong to a mode as soft as u itself, which Jacobi's steps find last.
+    shape = u / size
+    softness = max(shape.dot(product) / shape.dot(diagonal * shape), noise)
+    if steps.residuals[-1] > (safe := _UNSEEN * softness / heaviest):
+        steps = pcg(scaled, residual, x0=steps.x, atol=safe, maxiter=len(u))
     while True:
         difference = size * weights * steps.x
         galerkin, gaps = u + difference, abs(difference)

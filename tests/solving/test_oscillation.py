@@ -55,6 +55,19 @@ def test_a_spike_on_cells_stretched_a_thousandfold():
     assert solve_and_listen(rd.Problem(1, 1, source), mesh)[1]
 
 
+def test_a_difference_where_c_vanishes_though_it_has_little_energy():
+    wall = rd.Neumann(lambda x, y: x == 0)
+    problem = rd.Problem(7e-10, lambda x, y: 1.0 * (x > 0.5), 1, natural=[wall])
+    assert solve_and_listen(problem, rd.bakhvalov_mesh(1, 7e-10))[1]
+
+
+def test_a_difference_that_is_smooth_along_stretched_cells():
+    wave = lambda x, y: np.cos(32 * np.pi * (x + y))
+    problem = rd.Problem(2, lambda x, y: 1e4**x, wave, natural=[rd.Robin(True, 2)])
+    mesh = rd.tensor_mesh(np.linspace(0, 1, 257), [0, 0.5, 1])
+    assert solve_and_listen(problem, mesh, projection="lumped")[1]
+
+
 @pytest.mark.parametrize(("length", "rate", "size"), [(1e-9, 1e12, 1e-150), (1e6, 1e-20, 1e150)])
 def test_units_do_not_matter(length, rate, size):
     mesh = rd.tensor_mesh(*[np.linspace(0, length, 33)] * 2)
