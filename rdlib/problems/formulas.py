@@ -56,8 +56,9 @@ class _Term:
         self.refusals.append(True)
         raise TypeError("this needs whole arrays, or single points")
 
-    __array__ = __bool__ = __float__ = __getattr__ = __getitem__ = __len__ = refuse
-    __int__ = __invert__ = __pos__ = __round__ = __hash__ = refuse
+    __array__ = __bool__ = __float__ = __getattr__ = __getitem__ = __setitem__ = __len__ = refuse
+    __int__ = __invert__ = __pos__ = __round__ = __hash__ = __repr__ = refuse
+    __class__ = property(refuse)  # `isinstance` asks, for a function with a branch for arrays.
 
 
 def _define(name: str) -> None:

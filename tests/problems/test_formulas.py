@@ -48,9 +48,25 @@ def swallows_the_refusal(x, y):
     return y
 
 
+def asks_the_type(x, y):
+    ramp = x - 0.5
+    if isinstance(ramp, np.ndarray):
+        ramp[ramp < 0] = 0
+    return ramp
+
+
+def tries_to_assign(x, y):
+    ramp = x - 0.5
+    with suppress(TypeError):
+        ramp[ramp < 0] = 0
+    return ramp
+
+
 @pytest.mark.parametrize(
     ("function", "formula"),
     [
+        (asks_the_type, lambda x, y: np.maximum(x - 0.5, 0)),
+        (tries_to_assign, lambda x, y: np.maximum(x - 0.5, 0)),
         (lambda x, y: np.where(x > 0.5, y, 0), lambda x, y: y * (x > 0.5)),
         (lambda x, y: y if x > 0.5 else 0, lambda x, y: y * (x > 0.5)),
         (swallows_the_refusal, lambda x, y: y * (x > 0.5)),
