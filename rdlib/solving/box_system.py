@@ -96,7 +96,8 @@ class BoxSystem(Discretisation):
     def automatic_choice(self, projection: str | None, stabilisation: float = 0.0) -> str:
         if projection:
             return "fast-diagonalisation-spls"
-        # The modes need about as many steps, each cheaper, unless the other is an exact inverse.
+        # The modes need about as many steps, each cheaper, unless the other is an exact inverse
+        # or c is steep. Up to a contrast of 25 we have not seen them lose much.
         thinnest, thickest = self.space.layer_range
-        is_faster = thinnest < thickest and suits_cell_modes(self.space)
+        is_faster = thinnest < thickest < 5 * thinnest and suits_cell_modes(self.space)
         return "cell-modes" if is_faster else "fast-diagonalisation"

@@ -95,7 +95,8 @@ def solve(
           "sbpv" gives the paper's counts, but if c varies a hundredfold it can be worse than no
           preconditioner.
         - ``"sbpv-nodal"``: sBPV with a weight for each node, for a c that varies widely. On
-          uniform meshes, with contrasts up to 1e4, we measure condition numbers under 15.
+          uniform meshes, with contrasts up to 1e4, we measure condition numbers under 15,
+          but up to 19 if c has curved sheets thinner than a cell.
         - ``"multigrid"``, ``"line-multigrid"``: a V-cycle for A. They need a `Hierarchy`, and
           the second a 2D tensor mesh.
         - ``"lumped-operator"``: a factorisation of K_L, stabilised like K. With SPLS the
@@ -105,8 +106,8 @@ def solve(
         - ``"fast-diagonalisation"``, ``"fast-diagonalisation-spls"``: from degree 2, the inverse
           of A, or of the SPLS matrix, with c made constant.
         - ``"cell-modes"``: from degree 2, the diagonal in a basis that nearly diagonalises each
-          cell. It suits Galerkin's method when c varies and only the outermost cells are in the
-          layers. "jacobi" is the only other name that serves from degree 2.
+          cell. It suits Galerkin's method when c varies mildly and only the outermost cells are in
+          the layers. "jacobi" is the only other name that serves from degree 2.
     rtol, atol : float, optional
         The iteration stops when ``residuals[j] <= max(atol, rtol * r)``, where r is the residual
         of a start from zero; `upcg` and `pcg` define the norm. One given alone decides alone.

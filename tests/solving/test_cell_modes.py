@@ -25,9 +25,8 @@ def galerkin(problem, mesh, degree, **options):
 def test_the_default_tolerance_settles_every_node(dim, degree, contrast, eps):
     problem = rd.Problem(eps, lambda *x: contrast ** np.prod(x, axis=0), c, boundary=c)
     mesh = rd.spectral_mesh(degree, eps, dim=dim)
-    solution = galerkin(problem, mesh, degree)
+    solution = galerkin(problem, mesh, degree, preconditioner="cell-modes")
     settled = galerkin(problem, mesh, degree, preconditioner="fast-diagonalisation", rtol=1e-30)
-    assert solution.preconditioner == "cell-modes"
     assert_allclose(solution.function.values, settled.function.values, atol=1e-6)
 
 
@@ -66,6 +65,7 @@ def test_auto_takes_it_only_where_it_is_faster():
     assert galerkin(insulated, rd.uniform_mesh(1), 6).preconditioner == "cell-modes"
     for other, other_mesh in [
         (replace(problem, c=2), mesh),
+        (replace(problem, c=lambda x, y: 1 + 100 * np.exp(-100 * x)), mesh),
         (replace(problem, c=lambda x, y: np.maximum(x - 0.5, 0), eps=1e-4), mesh),
         (replace(problem, eps=1), mesh),
         (problem, rd.spectral_mesh(6, 1e-8, corner_levels=1)),
