@@ -14,7 +14,7 @@ _TOO_FAR = 0.33
 # A difference below this share of the solution's whole range is let pass, however local it is.
 _NEGLIGIBLE = 0.04
 _ROUGH, _FAIR, _CAREFUL = 0.05, 0.015, 1e-3  # Tolerances for the estimate of that difference.
-_UNSEEN = 0.1  # The share of the largest value that a soft mode may hide from that estimate.
+_UNSEEN = 0.2  # The share of the largest value that a soft mode may hide from that estimate.
 
 
 class OscillationWarning(RuntimeWarning):
@@ -56,25 +56,27 @@ def oscillation(system: Discretisation, u: Array, load: Array, noise: float) -> 
     # Steps magnify a residual by about their number squared, so a tiny one can show nothing.
     few = 5 + math.isqrt(len(u)) // 2
     tiny = _NEGLIGIBLE * np.ptp(u[used]) / (4 * few**2 * size * heaviest)
-    steps, rtol = pcg(scaled, residual, rtol=_ROUGH, atol=tiny, maxiter=few), _ROUGH
-    # What is left may belong to a mode as soft as u itself, which Jacobi's steps find last.
-    shape = u / size
-    softness = max(shape.dot(product) / shape.dot(diagonal * shape), noise)
-    if steps.residuals[-1] > (safe := _UNSEEN * softness / heaviest):
-        steps = pcg(scaled, residual, x0=steps.x, atol=safe, maxiter=len(u))
+    # But what is left may belong to a mode as soft as u itself, which the steps find last.
+    shape, first = u / size, math.sqrt(residual.dot(residual))
+    safe = _UNSEEN * max(shape.dot(product) / shape.dot(diagonal * shape), noise) / heaviest
+    steps = pcg(scaled, residual, atol=min(max(_ROUGH * first, tiny), safe), maxiter=few)
+    asked = math.inf
     while True:
         difference = size * weights * steps.x
         galerkin, gaps = u + difference, abs(difference)
-        largest = abs(galerkin[used]).max()
+        largest, needed = abs(galerkin[used]).max(), safe
         matters = gaps > max(noise * largest, _NEGLIGIBLE * np.ptp(galerkin[used]))
-        if not matters.any():
-            return None
         # On stretched cells an estimate can be far too low. The more it finds, the more care.
         share = gaps.max() / largest if steps.converged and largest else math.inf
-        needed = _ROUGH if share < 0.1 else _FAIR if share < 0.2 else _CAREFUL
-        if rtol <= needed:
+        if (has_found := matters.any()) and share >= 0.1:
+            needed = min(safe, first * (_FAIR if share < 0.2 else _CAREFUL))
+            if 0.2 < share < _TOO_FAR:  # A close call leaves little room for what is unseen.
+                needed = min(needed, safe / 4)
+        if min(asked, steps.residuals[-1]) <= needed:
             break
-        steps, rtol = pcg(scaled, residual, x0=steps.x, rtol=needed, maxiter=len(u)), needed
+        steps, asked = pcg(scaled, residual, x0=steps.x, atol=needed, maxiter=len(u)), needed
+    if not has_found:
+        return None
     # Against the variation within two cells, a spike shows on a smooth background. Only the peak
     # of each disturbance is judged: the tail of a layer's would fail on any plateau.
     high, low, peak = (

@@ -155,6 +155,8 @@ class System(Discretisation):
         :meta private:
         """
         space, calls = self.space, count()
+        if "A" in vars(space):  # Assembled already.
+            return space.A.dot, space.A.diagonal()
         diffusion, diagonal = assembly.stiffness_by_cells(self.mesh, self.problem.eps)
 
         def product(v: Array) -> Array:
