@@ -24,7 +24,7 @@ from .operators import (
 # beats iterating on a mass matrix.
 _NARROW_BAND = 260
 _NARROW_MASS_BAND = 100
-_STEPS_IN_A_WAVE = 32
+_STEPS_IN_A_WAVE = 9  # Its blocks then take about 7 MB of the cache.
 
 
 def jacobi(A: Operator) -> LinearOperator:
