@@ -24,7 +24,7 @@ from .operators import (
 # beats iterating on a mass matrix.
 _NARROW_BAND = 260
 _NARROW_MASS_BAND = 100
-_STEPS_IN_A_WAVE = 9  # Its blocks then take about 7 MB of the cache.
+_STEPS_IN_A_WAVE = 9  # Its blocks then take about 10 MB of the cache, with two vectors.
 
 
 def jacobi(A: Operator) -> LinearOperator:
@@ -131,20 +131,22 @@ def chebyshev(
         key=lambda task: (task[0] // _STEPS_IN_A_WAVE, sum(task)),
     )
 
-    def apply(b: Array) -> Array:
-        shift = step * b
-        iterates = shift.copy(), np.zeros_like(b)  # Each new one replaces the last but one.
+    def on_each(vectors: list[Array]) -> list[Array]:
+        shifts = [step * b for b in vectors]
+        # Each new iterate replaces the last but one.
+        pairs = [(shift.copy(), np.zeros_like(shift)) for shift in shifts]
         for k, block in waves:
             rows, columns, matrix = richardson[block]
-            # previous + omega (richardson x + shift - previous), with no temporary arrays.
-            previous, change = iterates[k % 2][rows], matrix @ iterates[1 - k % 2][columns]
-            change += shift[rows]
-            change -= previous
-            change *= omegas[k]
-            previous += change
-        return iterates[(degree - 1) % 2]
+            for shift, iterates in zip(shifts, pairs, strict=True):
+                # previous + omega (richardson x + shift - previous), with no temporary arrays.
+                previous, change = iterates[k % 2][rows], matrix @ iterates[1 - k % 2][columns]
+                change += shift[rows]
+                change -= previous
+                change *= omegas[k]
+                previous += change
+        return [iterates[(degree - 1) % 2] for iterates in pairs]
 
-    return symmetric_operator(len(step), apply)
+    return symmetric_operator(len(step), lambda b: on_each([b])[0], on_each)
 
 
 def chebyshev_degree(condition: float, reduction: float) -> int:

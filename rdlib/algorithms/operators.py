@@ -10,13 +10,14 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from .._arguments import Array
 
 Operator = Any  # A dense or sparse matrix, or a LinearOperator: anything with `shape` and `@`.
+OnEach = Callable[[list[Array]], list[Array]]  # One operator, applied to several vectors.
 _FITS_THE_CACHE, _ROWS_IN_A_BLOCK = 100_000, 8192
 
 
 class _SymmetricOperator(LinearOperator):
-    def __init__(self, size: int, apply: Callable[[Array], Array]) -> None:
+    def __init__(self, size: int, apply: Callable[[Array], Array], on_each: OnEach) -> None:
         super().__init__(float, (size, size))
-        self._apply = apply
+        self._apply, self.on_each = apply, on_each
 
     def _matvec(self, vector: Any) -> Array:
         return self._apply(np.asarray(vector, dtype=float).ravel())
@@ -31,9 +32,14 @@ class _SymmetricOperator(LinearOperator):
         return super().matvec(x)
 
 
-def symmetric_operator(size: int, apply: Callable[[Array], Array]) -> LinearOperator:
-    """Wrap a function of a flat vector so that it also takes columns and matrices."""
-    return _SymmetricOperator(size, apply)
+def symmetric_operator(
+    size: int, apply: Callable[[Array], Array], on_each: OnEach | None = None
+) -> LinearOperator:
+    """Wrap a function of a flat vector so that it also takes columns and matrices.
+
+    The operator's `on_each` takes a list of vectors. Give one if that is faster than a loop.
+    """
+    return _SymmetricOperator(size, apply, on_each or (lambda vectors: list(map(apply, vectors))))
 
 
 def as_operator(name: str, operator: Operator, size: int | None = None) -> LinearOperator:

@@ -1,17 +1,16 @@
 """The saddle point least squares operators of the reaction-diffusion problem."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
 
 from .._arguments import Array
+from .operators import OnEach
 from .uzawa import SaddlePointPair
 
 
 def projection_pair(
-    eps: float, C: csr_array, G: list[csr_array], gram_inverse: Callable[[Array], Array]
+    eps: float, C: csr_array, G: list[csr_array], gram_inverse: OnEach
 ) -> SaddlePointPair:
     """Return the pair whose trial functions are (u, eps g), with g a projected gradient.
 
@@ -30,7 +29,7 @@ def projection_pair(
 
     def represent(v: Array) -> Array:
         # The first component is continuous already, so projecting it changes nothing.
-        return np.concatenate([v.ravel(), *(gram_inverse(G_k @ v.ravel()) for G_k in G)])
+        return np.concatenate([v.ravel(), *gram_inverse([G_k @ v.ravel() for G_k in G])])
 
     shape = (size + len(G) * nodes, size)
     return SaddlePointPair(

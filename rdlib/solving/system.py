@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 from .._arguments import Array, one_of, vector_of
 from ..algorithms.inverses import mass_inverse
 from ..algorithms.nested_spaces import NestedSpaces
-from ..algorithms.operators import Operator
+from ..algorithms.operators import OnEach, Operator
 from ..algorithms.spls import lumped_operator, projection_pair
 from ..algorithms.uzawa import SaddlePointPair, plain_pair
 from ..elements import assembly
@@ -103,7 +103,7 @@ class System(Discretisation):
     def recover_gradient(self, u: ArrayLike, projection: str = "orthogonal") -> Array:
         """Project the gradient of u, given at all nodes. The result has shape (n, dim)."""
         values, invert = vector_of("u", u, len(self.mesh.points)), self._gram_inverse(projection)
-        return np.column_stack([invert(G_k @ values) for G_k in self.space.G])
+        return np.column_stack(invert([G_k @ values for G_k in self.space.G]))
 
     def pair(self, projection: str | None = "orthogonal") -> SaddlePointPair:
         """Return the test space with the trial space of a projection: "orthogonal" or "lumped".
@@ -177,11 +177,12 @@ class System(Discretisation):
         C = (1 - theta) * space.C + theta * space.A if theta else space.C
         return (1 - theta) * self.problem.eps, C
 
-    def _gram_inverse(self, projection: str) -> Callable[[Array], Array]:
+    def _gram_inverse(self, projection: str) -> OnEach:
         if one_of("projection", projection, PROJECTIONS) == "orthogonal":
-            return self._mass_inverse.matvec
+            invert: OnEach = self._mass_inverse.on_each
+            return invert
         lumped = self._invertible_L
-        return lambda moments: moments / lumped
+        return lambda components: [moments / lumped for moments in components]
 
     @cached_property
     def _invertible_L(self) -> Array:

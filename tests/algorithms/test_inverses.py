@@ -125,4 +125,6 @@ def test_chebyshev_in_waves_gives_the_very_same_numbers(degree, monkeypatch):
     monkeypatch.setattr("rdlib.algorithms.operators._FITS_THE_CACHE", 0)
     monkeypatch.setattr("rdlib.algorithms.operators._ROWS_IN_A_BLOCK", 1)
     assert len(row_blocks(M)) == 17
-    np.testing.assert_array_equal(rd.chebyshev(M, L, 0.25, 1, degree) @ b, whole)
+    in_waves = rd.chebyshev(M, L, 0.25, 1, degree)
+    np.testing.assert_array_equal(in_waves @ b, whole)
+    np.testing.assert_array_equal(in_waves.on_each([L, b]), [in_waves @ L, whole])
