@@ -28,7 +28,8 @@ def degree() -> Iterator[dict[str, Any]]:
         entries = [
             ({"dim": dim, "target": target, "cells": 2 * cells + 1} | row, run)
             for cells in range(1, MOST_CELLS[dim] + 1)
-            for row, run in (*_ours(dim, target, cells), *_theirs(dim, target, cells))
+            for contestant in (_ours, _theirs, partial(_theirs, is_tailored=True))
+            for row, run in contestant(dim, target, cells)
         ]
         # The speed of a shared machine drifts. Taking turns spreads that over all contestants.
         turns = [[_seconds(run) for _, run in entries] for _ in range(10 if dim == 2 else 2)]
@@ -61,13 +62,15 @@ def _ours(dim: int, target: float, cells: int) -> Iterator[Entry]:
             yield row | {"error": balanced_error(solve(rtol=rtol))}, partial(solve, rtol=rtol)
 
 
-def _theirs(dim: int, target: float, cells: int) -> Iterator[Entry]:
+def _theirs(dim: int, target: float, cells: int, is_tailored: bool = False) -> Iterator[Entry]:
     """Yield each of NGSolve's solvers, unless it takes half as long again as an earlier one."""
     mesh, space = _least_degree("galerkin", dim, target, cells)
     converted, limit = ngsolve.convert(mesh), math.inf
+    name = "NGSolve, tailored degrees" if is_tailored else "NGSolve"
+    idle = ngsolve.idle_parts(converted) if is_tailored else ()
     for variant in VARIANTS[dim]:
         for rtol in [None] if variant.endswith("cholesky") else TOLERANCES[::2]:
-            run = partial(ngsolve.solve, converted, space["degree"], variant, rtol)
+            run = partial(ngsolve.solve, converted, space["degree"], variant, rtol, idle=idle)
             start = time.process_time()
             solution = run()
             seconds = _seconds(run) if dim == 2 else time.process_time() - start
@@ -76,6 +79,6 @@ def _theirs(dim: int, target: float, cells: int) -> Iterator[Entry]:
             error = balanced_error(ngsolve.as_function(solution, mesh, space["degree"]))
             if error <= target:
                 limit = min(limit, 1.5 * seconds)
-                row = {"solver": "NGSolve", "variant": variant, **space, "rtol": rtol}
+                row = {"solver": name, "variant": variant, **space, "rtol": rtol}
                 yield row | {"error": error}, run
                 break

@@ -58,6 +58,7 @@ def _degree() -> pd.DataFrame:
     entries = {
         "NGSolve": theirs,
         "NGSolve, 3 cells only": theirs.query("cells == 3"),
+        "NGSolve, tailored degrees": runs.query("solver == 'NGSolve, tailored degrees'"),
         "rdlib Galerkin": ours.query("variant == 'galerkin'"),
         "rdlib Galerkin, default `rtol`": ours.query("variant == 'galerkin' and rtol.isna()"),
         "rdlib SPLS": ours.query("variant == 'spls'"),
@@ -69,7 +70,7 @@ def _degree() -> pd.DataFrame:
             for name, rows in entries.items()
         }
         column = {n: f"{_seconds(r.seconds)} ({r.degree}, {r.cells})" for n, r in best.items()}
-        for rival in ("NGSolve", "NGSolve, 3 cells only"):
+        for rival in [name for name in entries if name.startswith("NGSolve")]:
             lead = best[rival].seconds / best["rdlib Galerkin"].seconds
             column[f"lead over {rival}"] = f"{lead:.{int(lead < 10)}f}x"
         table[f"{dim:.0f}D, error {target:.1e}"] = column

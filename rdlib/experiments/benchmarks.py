@@ -37,7 +37,8 @@ def benchmark_results(part: str) -> pd.DataFrame:
         - ``"unstructured"``: the same race on two kinds of unstructured mesh, at eps = 1e-2.
         - ``"degree"``: rdlib and NGSolve at any degree on boxes, with ``c = 2 + 4xy`` or
           ``2 + 4xyz``. For each ``target`` and number of ``cells`` a side, a row has the least
-          degree that serves, and the ``lengths`` of a layer's cells in layer widths.
+          degree that serves, and the ``lengths`` of a layer's cells in layer widths. With
+          "tailored degrees", NGSolve lowers the degree wherever the exact solution allows.
         - ``"scaling"``: whole solves on Shishkin meshes, with and without stabilisation.
         - ``"warning"``: default solves for smooth and rough sources, with the time of the check
           for oscillation apart, as ``check_seconds``.

@@ -79,6 +79,8 @@ def high_degree():
     lead = seconds["NGSolve"] / seconds["rdlib"]
     yield f"1e-6 in 2D about {roughly(lead[2, 1e-6])} times sooner"
     yield f"1e-3 in 3D about {roughly(lead[3, 1e-3])} times sooner"
+    lead = seconds["NGSolve, tailored degrees"] / seconds["rdlib"]
+    yield f"the lead in 2D falls to about {roughly(lead[2, 1e-6])}"
 
 
 def limits():

@@ -12,7 +12,8 @@ from benchmarks.high_degree_cases import PROBLEM, balanced_error, best_lengths, 
 def test_every_run_reaches_its_target():
     runs = rd.benchmark_results("degree")
     assert (runs["error"] <= runs["target"]).all()
-    assert (runs.groupby(["dim", "target", "cells"])["solver"].nunique() == 2).all()
+    solvers = runs.groupby(["dim", "target", "cells"])["solver"].agg(set)
+    assert all(entered >= {"rdlib", "NGSolve"} for entered in solvers)
 
 
 @pytest.mark.parametrize("solver", ["rdlib", "NGSolve"])
@@ -43,6 +44,17 @@ def test_galerkin_agrees_with_ngsolve(dim, degree):
     ours = rd.solve(PROBLEM, mesh, degree=degree, method="galerkin")
     values = ngsolve.as_function(theirs, mesh, degree).values
     np.testing.assert_allclose(ours.function.values, values, atol=1e-9)
+
+
+def test_stored_error_with_tailored_degrees():
+    ngsolve = pytest.importorskip("benchmarks.high_degree_ngsolve", exc_type=ImportError)
+    runs = rd.benchmark_results("degree").query("solver.str.contains('tailored') and rtol.isna()")
+    row = runs.query("target == 1e-6").iloc[0]
+    mesh = race_mesh(2, [float(length) for length in row["lengths"].split()])
+    converted, p = ngsolve.convert(mesh), int(row["degree"])
+    solution = ngsolve.solve(converted, p, row["variant"], idle=ngsolve.idle_parts(converted))
+    error = balanced_error(ngsolve.as_function(solution, mesh, p))
+    assert error == pytest.approx(row["error"], rel=5e-3)
 
 
 def test_degree_16_in_3d_needs_little_memory():
