@@ -11,8 +11,8 @@ from .inverses import factorise, mass_inverse
 from .operators import row_numbers, symmetric_operator
 
 # Each level raises the condition number a little, and a level this much smaller than the finest
-# costs next to nothing to solve on.
-_SMALL_ENOUGH = 1 / 300
+# costs little to solve on.
+_SMALL_ENOUGH = 1 / 50
 
 
 def sbpv_nodal(
@@ -63,9 +63,10 @@ def _bent(P: csr_array, diffusion_share: Array) -> csr_array:
     """Lower each coarse hat at the nodes where diffusion has a smaller share than at its peak.
 
     A straight hat that touched an island of large c would get almost no weight, and the
-    functions that vanish on the island's shore would have to do without it.
+    functions that vanish on the island's shore would have to do without it. A sheet of large c
+    that is thinner than a cell lowers the share too little, so the ratio is squared.
     """
     shares, at_peak = diffusion_share[row_numbers(P)], np.empty(P.shape[1])
     at_peak[P.indices[P.data == 1]] = shares[P.data == 1]
-    heights = P.data * np.minimum(1, shares / at_peak[P.indices])
+    heights = P.data * np.minimum(1, shares / at_peak[P.indices]) ** 2
     return csr_array((heights, P.indices, P.indptr), P.shape)

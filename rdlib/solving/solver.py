@@ -95,8 +95,8 @@ def solve(
           "sbpv" gives the paper's counts, but if c varies a hundredfold it can be worse than no
           preconditioner.
         - ``"sbpv-nodal"``: sBPV with a weight for each node, for a c that varies widely. On
-          uniform meshes, with contrasts up to 1e4, we measure condition numbers under 15,
-          but up to 19 if c has curved sheets thinner than a cell.
+          uniform meshes, with contrasts up to 1e4, we measure condition numbers under 15.
+          No theorem covers it.
         - ``"multigrid"``, ``"line-multigrid"``: a V-cycle for A. They need a `Hierarchy`, and
           the second a 2D tensor mesh.
         - ``"lumped-operator"``: a factorisation of K_L, stabilised like K. With SPLS the

@@ -33,7 +33,7 @@ def test_on_the_square_it_follows_the_formula():
     t, m = S.diagonal(), moments
     for P in reversed(system.hierarchy.prolongations):
         share = t / (t + m)
-        bent = [hat * np.minimum(1, share / share[hat.argmax()]) for hat in P.toarray().T]
+        bent = [hat * np.minimum(1, share / share[hat.argmax()]) ** 2 for hat in P.toarray().T]
         hats = hats @ np.transpose(bent)
         t, m = (hats.T @ S @ hats).diagonal(), moments @ hats
         expected += hats * (1 / (2 * t + m) - 1 / (8 * t + m)) @ hats.T
@@ -50,7 +50,16 @@ def test_the_condition_number_is_small_for_contrasts_up_to_1e4(c, dim, level):
 
 @pytest.mark.slow
 def test_the_solve_on_a_coarse_level_keeps_a_large_cube_under_the_bound():
-    assert kappa(rd.Problem(1, 0, 1), rd.uniform_mesh(5, dim=3)) < 15  # Without it, 15.6.
+    assert kappa(rd.Problem(1, 0, 1), rd.uniform_mesh(5, dim=3)) < 15  # Without it, 15.7.
+
+
+@pytest.mark.slow
+def test_a_shell_thinner_than_a_cell_stays_under_the_bound():
+    def shell(*x):
+        radius = np.sqrt(sum((t - 0.47) ** 2 for t in x))
+        return 1e4 ** (abs(radius - 0.3) < 0.15 / 64)
+
+    assert kappa(rd.Problem(1e-2, shell, 1), rd.uniform_mesh(5, dim=3)) < 15
 
 
 def test_it_mends_a_case_where_sbpv_is_worse_than_nothing():
