@@ -6,6 +6,7 @@ from html import escape
 
 from nbclient import NotebookClient
 from nbformat import NotebookNode
+from traitlets.config import Config
 
 from authoring.drafts import alt_text
 
@@ -34,10 +35,15 @@ def execute(notebook: NotebookNode, *, store_frames: bool) -> None:
     startup = [f"--IPKernelApp.exec_lines={FIGURES_AS_HTML}"] if store_frames else []
     # An empty folder shows that the notebook needs no file beside it, and keeps book/ clean.
     with tempfile.TemporaryDirectory() as folder:
+        # Kernels that start side by side can pick the same port, but not the same socket file.
+        sockets = {"transport": "ipc", "ip": f"{folder}/.kernel"} if os.name == "posix" else {}
         NotebookClient(
             notebook,
+            config=Config(KernelManager=sockets),
             kernel_name="python3",
             timeout=600,
+            # Asked to stop, a kernel can close its sockets too soon and log an error.
+            shutdown_kernel="immediate",
             record_timing=False,
             store_widget_state=False,
             coalesce_streams=True,
