@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from typing import Any
 
@@ -42,6 +42,7 @@ def _seconds(run: Callable[[], Any]) -> float:
     return best_time(lambda _: run(), lambda: None, budget=0.05, tries=1000)[0]
 
 
+@cache
 def _least_degree(method: str, dim: int, target: float, cells: int) -> tuple[rd.Mesh, dict]:
     for p in count(2):
         lengths = best_lengths(method, p, cells)

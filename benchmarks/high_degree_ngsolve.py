@@ -42,7 +42,8 @@ def idle_parts(mesh: Any) -> list[Any]:
     for name, part in parts:
         long_sides = sum(np.ptp([mesh[v].point for v in part.vertices], axis=0) > 0.5)
         is_2d_cell = mesh.dim == 2 and len(part.vertices) == 4
-        if long_sides != 1 if is_2d_cell else long_sides:
+        is_idle = (long_sides != 1) if is_2d_cell else (long_sides > 0)
+        if is_idle:
             idle.append(name)
     return idle
 

@@ -33,7 +33,7 @@ def execute(notebook: NotebookNode, *, store_frames: bool) -> None:
     # JupyterLab's server sets this, and explorers would add a still for it.
     environment.pop("JPY_SESSION_NAME", None)
     startup = [f"--IPKernelApp.exec_lines={FIGURES_AS_HTML}"] if store_frames else []
-    # An empty folder shows that the notebook needs no file beside it, and keeps book/ clean.
+    # A fresh folder shows that the notebook needs no file beside it, and keeps book/ clean.
     with tempfile.TemporaryDirectory() as folder:
         # Kernels that start side by side can pick the same port, but not the same socket file.
         sockets = {"transport": "ipc", "ip": f"{folder}/.kernel"} if os.name == "posix" else {}

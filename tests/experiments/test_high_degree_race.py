@@ -13,7 +13,7 @@ def test_every_run_reaches_its_target():
     runs = rd.benchmark_results("degree")
     assert (runs["error"] <= runs["target"]).all()
     solvers = runs.groupby(["dim", "target", "cells"])["solver"].agg(set)
-    assert all(entered >= {"rdlib", "NGSolve"} for entered in solvers)
+    assert all(entered == {"rdlib", "NGSolve", "NGSolve, tailored degrees"} for entered in solvers)
 
 
 @pytest.mark.parametrize("solver", ["rdlib", "NGSolve"])
