@@ -34,17 +34,19 @@ def draw(level):
 
 rd.explore(draw, level=rd.Slider([1, 2], start=2, live=[3]))
 '''
+FAULTY_TEXTS = [r"$\eps$", r"$x^$", "See {eq}`nowhere`.", ":::{note}\nA\n:::", "<p>**a**</p>"]
 WRITTEN_HERE = {
     "explorers": [new_code_cell(EXPLORER.format(example=name)) for name in ("first", "second")],
-    "faulty": [
-        new_markdown_cell(text)
-        for text in (r"$\eps$", r"$x^$", "See {eq}`nowhere`.", ":::{note}\nA\n:::", "<p>**a**</p>")
-    ],
+    # The faults come last, where a check that does not wait for the whole page misses them.
+    "faulty": [new_markdown_cell(text) for text in ["Sound text."] * 60 + FAULTY_TEXTS],
 }
-TYPESET = """() => [...document.querySelectorAll(".jp-MarkdownCell")].every((cell) => {
-    const text = cell.querySelector(".jp-RenderedMarkdown")?.textContent;
-    return text && (cell.querySelector("mjx-container") || !text.includes("$"));
-})"""
+# JupyterLab draws cells a few at a time, so the notebook's own list says which to wait for.
+TYPESET = """() => window.jupyterapp.shell.currentWidget.content.widgets
+    .filter((cell) => cell.model.type === "markdown")
+    .every(({node}) => {
+        const text = node.isConnected && node.querySelector(".jp-RenderedMarkdown")?.textContent;
+        return text && (node.querySelector("mjx-container") || !text.includes("$"));
+    })"""
 TEXT_FAULTS = """(notebook) => [...notebook.querySelectorAll(".jp-RenderedMarkdown")]
     .filter((cell) => {
         const prose = cell.cloneNode(true);
@@ -194,4 +196,4 @@ def test_link_lands_on_its_label(lab, start, label):
 
 
 def test_text_that_does_not_render_is_noticed(lab):
-    assert len(text_faults(lab, "faulty.ipynb")) == len(WRITTEN_HERE["faulty"])
+    assert len(text_faults(lab, "faulty.ipynb")) == len(FAULTY_TEXTS)
