@@ -25,6 +25,19 @@ def kronecker_sum(pencils: Sequence[Pencil], vector: Array) -> Array:
     return total.ravel()
 
 
+def plain_kronecker_sum(matrices: Sequence[Array], vector: Array) -> Array:
+    """Apply the sum in which every M is the identity, with one product for each axis."""
+    first, *others = matrices
+    total, after = first.dot(vector.reshape(len(first), -1)).ravel(), len(vector) // len(first)
+    for S in others:
+        after //= len(S)
+        if after > 1:
+            total += (S @ vector.reshape(-1, len(S), after)).ravel()
+        else:  # One product, where the line above would take one for each row.
+            total += vector.reshape(-1, len(S)).dot(S).ravel()
+    return total
+
+
 def kronecker_sum_diagonal(diagonals: Iterable[Pencil]) -> Array:
     """Return the diagonal of the sum, from the diagonals of each S and M."""
     (total, product), *others = diagonals

@@ -15,7 +15,7 @@ from ..elements.grids import kronecker_product
 from ..elements.space import refuse_singular
 from ..meshes.mesh import Mesh
 from ..problems.problem import Problem
-from .box_operator import BoxOperator
+from .box_operator import ModalOperator, NodalOperator
 from .discretisation import Discretisation, Equations
 
 BOX_PRECONDITIONERS = ("fast-diagonalisation", "fast-diagonalisation-spls", "cell-modes", "jacobi")
@@ -28,18 +28,18 @@ class BoxSystem(Discretisation):
 
     def __init__(self, problem: Problem, mesh: Mesh, degree: int) -> None:
         self.space = BoxSpace(problem, mesh, degree)
-        self._built: dict[float, BoxOperator] = {}
+        self._built: dict[float, NodalOperator] = {}
         if not len(self.space.fixed):
             anchor = sum(W.sum() for _, W, _ in self._condensed(1.0).terms)
             refuse_singular(anchor, self._condensed(1.0).diagonal.sum(), self.space.nodes[0])
 
-    def _condensed(self, theta: float) -> BoxOperator:
+    def _condensed(self, theta: float) -> NodalOperator:
         if theta not in self._built:
-            self._built[theta] = BoxOperator(self.space, theta, self.space.rules, self.space.ranges)
+            self._built[theta] = NodalOperator(self.space, theta, self.space.ranges)
         return self._built[theta]
 
-    def _full(self, theta: float) -> BoxOperator:
-        return BoxOperator(self.space, theta, self.space.rules, [slice(None)] * self.space.mesh.dim)
+    def _full(self, theta: float) -> NodalOperator:
+        return NodalOperator(self.space, theta, [slice(None)] * self.space.mesh.dim)
 
     def operator(self, projection: str | None, stabilisation: float = 0.0) -> LinearOperator:
         full = self._full(stabilisation if projection else 1.0)
@@ -76,14 +76,13 @@ class BoxSystem(Discretisation):
         if preconditioner != "cell-modes":
             return super().equations(projection, stabilisation, preconditioner)
         # Iterating on the modes' coefficients spares each step a change of basis there and back.
-        space = self.space
-        bases, rules = zip(*cell_modes(space), strict=True)
-        part = BoxOperator(space, stabilisation if projection else 1.0, rules, space.ranges)
-        V = [basis[:, own] for basis, own in zip(bases, space.ranges, strict=True)]
+        V = cell_modes(self.space)
+        part = ModalOperator(self.space, stabilisation if projection else 1.0, V)
 
         def unknowns(values: Array) -> Array:
-            square = zip(V, space.ranges, strict=True)
-            return kronecker_product([np.linalg.inv(V_k[own]) for V_k, own in square], values)
+            square = zip(V, self.space.ranges, strict=True)
+            inverses = [np.linalg.inv(V_k[own]).astype(float) for V_k, own in square]
+            return kronecker_product(inverses, values)
 
         return Equations(
             symmetric_operator(part.size, part.apply),
@@ -96,8 +95,8 @@ class BoxSystem(Discretisation):
     def automatic_choice(self, projection: str | None, stabilisation: float = 0.0) -> str:
         if projection:
             return "fast-diagonalisation-spls"
-        # The modes need about as many steps, each cheaper, unless the other is an exact inverse
-        # or c is steep. Up to a contrast of 25 we have not seen them lose much.
+        # The modes need no more steps as a rule, each cheaper, unless the other is an exact
+        # inverse. Up to a contrast of 25 we have not seen them lose much.
         thinnest, thickest = self.space.layer_range
         is_faster = thinnest < thickest < 5 * thinnest and suits_cell_modes(self.space)
         return "cell-modes" if is_faster else "fast-diagonalisation"

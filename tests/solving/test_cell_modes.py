@@ -7,6 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import rdlib as rd
+from rdlib.elements.box_space import BoxSpace
+from rdlib.elements.cell_modes import cell_modes
 
 
 def c(*x):
@@ -33,7 +35,30 @@ def test_the_default_tolerance_settles_every_node(dim, degree, contrast, eps):
 @pytest.mark.parametrize("degree", [4, 8, 16, 24])
 def test_the_steps_do_not_grow_with_the_degree(degree):
     problem = rd.Problem(1e-8, c, 1)
-    assert galerkin(problem, rd.spectral_mesh(degree, 1e-8), degree).iterations <= 14
+    assert galerkin(problem, rd.spectral_mesh(degree, 1e-8), degree).iterations <= 10
+
+
+@pytest.mark.parametrize("eps", [1e-8, 1e-14])
+def test_each_step_gains_two_digits_for_a_bilinear_c(eps):
+    problem = rd.Problem(eps, lambda x, y: 2 + 4 * x * y, c)
+    residuals = galerkin(problem, rd.spectral_mesh(15, eps), 15).residuals
+    assert (residuals[1:] < 0.015 * residuals[:-1]).all()
+
+
+@pytest.mark.parametrize("degree", [2, 9, 40])
+@pytest.mark.parametrize("natural", [[], [rd.Neumann(lambda x: x == 0)], [rd.Robin(True, 1)]])
+@pytest.mark.parametrize(
+    "vertices",
+    [[0, 1], [0, 1e-7, 1 - 1e-7, 1], [0, 1e-13, 1e-7, 0.3, 0.5, 0.5 + 1e-9, 1], [0, 1e-8]],
+    ids=str,
+)
+def test_the_modes_are_an_orthonormal_basis(vertices, natural, degree):
+    """The operator takes their mass matrix for the identity without looking."""
+    mesh = rd.tensor_mesh(vertices)
+    space = BoxSpace(rd.Problem(1e-14, c, 1, natural=natural), mesh, degree)
+    (V,) = cell_modes(space)
+    assert not V[space.fixed].any()
+    assert_allclose(V.T @ space.rules[0].M @ V, np.eye(len(space.free)), atol=1e-12)
 
 
 @pytest.mark.parametrize("options", [{"method": "galerkin"}, {}, {"stabilisation": 0.3}], ids=str)
