@@ -35,11 +35,7 @@ def source(exp: Any, *point: Any) -> Any:
     return along_x + along_y + 2 * EPS * (w[0] + w[1])
 
 
-def _exp(t: Any) -> Any:
-    return np.exp(np.maximum(t, -100.0))  # Underflow would make the arithmetic slow.
-
-
-PROBLEM = rd.Problem(EPS, reaction, lambda *point: source(_exp, *point))
+PROBLEM = rd.Problem(EPS, reaction, lambda *point: source(np.exp, *point))
 
 
 def balanced_error(solution: rd.Solution | MeshFunction) -> float:
