@@ -17,17 +17,30 @@ from .box_space import BoxSpace
 
 
 def suits_cell_modes(space: BoxSpace) -> bool:
-    """Say whether on every axis some cell is thick, and every thin one ends at a fixed node."""
+    """Say whether on every axis all cells are thick, but for one at each Dirichlet wall.
+
+    That one must not be so thin that its stiffness couples the modes of its neighbour.
+    """
+    least = 2 * (space.degree * space.layer_range[1]) ** 2
     for axis, free in zip(space.axes, space.ranges, strict=True):
-        is_thick = _thick_cells(space, axis)
+        x, is_thick = axis.vertices.tolist(), _thick_cells(space, axis)
         between = is_thick[free.start : len(is_thick) - (axis.size - free.stop)]
-        if not (between and all(between)):
+        if not (any(is_thick) and all(between)):
             return False
+        for k in range(1, len(is_thick)):
+            if is_thick[k - 1] != is_thick[k] and (x[k] - x[k - 1]) * (x[k + 1] - x[k]) < least:
+                return False
     return True
 
 
 def cell_modes(space: BoxSpace) -> list[Array]:
     """Return each axis's basis, as columns of nodal values. Equal axes share one."""
+    if not suits_cell_modes(space):
+        raise ValueError(
+            "preconditioner='cell-modes' needs cells longer than degree**2 * sqrt(eps / min c), "
+            "but for one that holds the layer at each Dirichlet wall, as on spectral_mesh for a "
+            "small eps and without corner_levels. Use 'auto' or 'fast-diagonalisation'."
+        )
     found, bases = {}, []
     for axis, rule, free in zip(space.axes, space.rules, space.ranges, strict=True):
         if (key := (axis, free.start, free.stop)) not in found:

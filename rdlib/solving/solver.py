@@ -106,8 +106,8 @@ def solve(
         - ``"fast-diagonalisation"``, ``"fast-diagonalisation-spls"``: from degree 2, the inverse
           of A, or of the SPLS matrix, with c made constant.
         - ``"cell-modes"``: from degree 2, the diagonal in a basis that nearly diagonalises each
-          cell. It suits Galerkin's method when c varies mildly and only the outermost cells are in
-          the layers. "jacobi" is the only other name that serves from degree 2.
+          cell. It needs a small eps and one cell in each layer, and suits Galerkin's method when
+          c varies mildly. "jacobi" is the only other name that serves from degree 2.
     rtol, atol : float, optional
         The iteration stops when ``residuals[j] <= max(atol, rtol * r)``, where r is the residual
         of a start from zero; `upcg` and `pcg` define the norm. One given alone decides alone.

@@ -46,11 +46,15 @@ def test_each_step_gains_two_digits_for_a_bilinear_c(eps):
 
 
 @pytest.mark.parametrize("degree", [2, 9, 40])
-@pytest.mark.parametrize("natural", [[], [rd.Neumann(lambda x: x == 0)], [rd.Robin(True, 1)]])
 @pytest.mark.parametrize(
-    "vertices",
-    [[0, 1], [0, 1e-7, 1 - 1e-7, 1], [0, 1e-13, 1e-7, 0.3, 0.5, 0.5 + 1e-9, 1], [0, 1e-8]],
-    ids=str,
+    ("vertices", "natural"),
+    [
+        ([0, 1], []),
+        ([0, 1], [rd.Robin(True, 1)]),
+        ([0, 1e-7, 1 - 1e-7, 1], []),
+        ([0, 1e-10, 0.3, 0.5, 1 - 1e-6, 1], []),
+        ([0, 0.3, 1 - 1e-7, 1], [rd.Neumann(lambda x: x == 0)]),
+    ],
 )
 def test_the_modes_are_an_orthonormal_basis(vertices, natural, degree):
     """The operator takes their mass matrix for the identity without looking."""
@@ -62,17 +66,36 @@ def test_the_modes_are_an_orthonormal_basis(vertices, natural, degree):
 
 
 @pytest.mark.parametrize("options", [{"method": "galerkin"}, {}, {"stabilisation": 0.3}], ids=str)
-@pytest.mark.parametrize("reaction", [c, 0, lambda x, y: 1e4 * (x > 0.4)])
+@pytest.mark.parametrize("reaction", [c, 1, lambda x, y: 1 + 1e4 * (x > 0.4)])
 @pytest.mark.filterwarnings("ignore::rdlib.OscillationWarning")
-def test_it_serves_any_mesh_and_conditions(reaction, options):
+def test_it_serves_unequal_axes_and_any_conditions(reaction, options):
     natural = [rd.Robin(lambda x, y: x == 1, c, 1), rd.Neumann(lambda x, y: y == 0, c)]
-    problem = rd.Problem(1e-3, reaction, c, boundary=c, natural=natural)
-    mesh = rd.tensor_mesh([0, 1e-3, 0.4, 0.5, 1], [0, 1])
+    problem = rd.Problem(1e-5, reaction, c, boundary=c, natural=natural)
+    mesh = rd.tensor_mesh([0, 1e-2, 0.4, 0.5, 1], [0, 0.5, 1])
     modal, nodal = (
         rd.solve(problem, mesh, degree=4, preconditioner=name, rtol=1e-14, **options).function
         for name in ("cell-modes", "fast-diagonalisation")
     )
     assert_allclose(modal.values, nodal.values, atol=1e-9 * abs(nodal.values).max())
+
+
+@pytest.mark.parametrize(
+    ("eps", "reaction", "vertices"),
+    [
+        (1e-2, c, [0, 0.25, 0.75, 1]),
+        (1e-8, c, [0, 1e-4, 1e-3, 1]),
+        (1e-8, c, [0, 0.5, 0.5001, 1]),
+        (1e-8, c, [0, 1e-12, 0.5, 1]),
+        (1e-8, c, [0, 0.5, 1 - 1e-12, 1]),
+        (1e-16, lambda x: np.maximum(x - 0.5, 0), [0, 0.25, 0.5, 1]),
+    ],
+    ids=["large eps", "graded", "thin inside", "stiff start", "stiff end", "c vanishes"],
+)
+def test_it_is_refused_where_it_would_be_slow_or_lose_digits(eps, reaction, vertices):
+    problem, mesh = rd.Problem(eps, reaction, 1), rd.tensor_mesh(vertices)
+    with pytest.raises(ValueError, match="Use 'auto' or 'fast-diagonalisation'"):
+        galerkin(problem, mesh, 6, preconditioner="cell-modes")
+    assert galerkin(problem, mesh, 6).preconditioner == "fast-diagonalisation"
 
 
 def test_a_first_guess_and_a_callback_have_nodal_values():
@@ -99,10 +122,12 @@ def test_auto_takes_it_only_where_it_is_faster():
         assert galerkin(other, other_mesh, 6).preconditioner == "fast-diagonalisation"
 
 
-@pytest.mark.parametrize("name", ["jacobi", "cell-modes", "fast-diagonalisation"])
+@pytest.mark.parametrize(
+    ("name", "eps"), [("jacobi", 1e-2), ("cell-modes", 1e-4), ("fast-diagonalisation", 1e-2)]
+)
 @pytest.mark.parametrize("alpha", [1e12, 1e30])
-def test_a_huge_alpha_gives_the_dirichlet_solution(name, alpha):
-    problem, mesh = rd.Problem(1e-2, c, 1, boundary=1), rd.uniform_mesh(1)
+def test_a_huge_alpha_gives_the_dirichlet_solution(name, eps, alpha):
+    problem, mesh = rd.Problem(eps, c, 1, boundary=1), rd.uniform_mesh(1)
     robin = replace(problem, natural=[rd.Robin(True, alpha, alpha)])
     solution = galerkin(robin, mesh, 4, preconditioner=name)
     assert_allclose(solution.u, galerkin(problem, mesh, 4).u, atol=1e-7)
