@@ -35,12 +35,6 @@ def suits_cell_modes(space: BoxSpace) -> bool:
 
 def cell_modes(space: BoxSpace) -> list[Array]:
     """Return each axis's basis, as columns of nodal values. Equal axes share one."""
-    if not suits_cell_modes(space):
-        raise ValueError(
-            "preconditioner='cell-modes' needs cells longer than degree**2 * sqrt(eps / min c), "
-            "but for one that holds the layer at each Dirichlet wall, as on spectral_mesh for a "
-            "small eps and without corner_levels. Use 'auto' or 'fast-diagonalisation'."
-        )
     found, bases = {}, []
     for axis, rule, free in zip(space.axes, space.rules, space.ranges, strict=True):
         if (key := (axis, free.start, free.stop)) not in found:

@@ -1,7 +1,7 @@
 """The equations of each method at degree p on a box, and their preconditioners."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +32,10 @@ class BoxSystem(Discretisation):
         if not len(self.space.fixed):
             anchor = sum(W.sum() for _, W, _ in self._condensed(1.0).terms)
             refuse_singular(anchor, self._condensed(1.0).diagonal.sum(), self.space.nodes[0])
+
+    @cached_property
+    def _suits_cell_modes(self) -> bool:
+        return suits_cell_modes(self.space)
 
     def _condensed(self, theta: float) -> NodalOperator:
         if theta not in self._built:
@@ -75,6 +79,12 @@ class BoxSystem(Discretisation):
     ) -> Equations:
         if preconditioner != "cell-modes":
             return super().equations(projection, stabilisation, preconditioner)
+        if not self._suits_cell_modes:
+            raise ValueError(
+                "preconditioner='cell-modes' needs cells longer than degree**2 * sqrt(eps / min c),"
+                " but for one that holds the layer at each Dirichlet wall, as on spectral_mesh for"
+                " a small eps and without corner_levels. Use 'auto' or 'fast-diagonalisation'."
+            )
         # Iterating on the modes' coefficients spares each step a change of basis there and back.
         V = cell_modes(self.space)
         part = ModalOperator(self.space, stabilisation if projection else 1.0, V)
@@ -95,8 +105,7 @@ class BoxSystem(Discretisation):
     def automatic_choice(self, projection: str | None, stabilisation: float = 0.0) -> str:
         if projection:
             return "fast-diagonalisation-spls"
-        # The modes need no more steps as a rule, each cheaper, unless the other is an exact
-        # inverse. Up to a contrast of 25 we have not seen them lose much.
+        # The modes are usually faster, unless the other is an exact inverse or c is steep.
         thinnest, thickest = self.space.layer_range
-        is_faster = thinnest < thickest < 5 * thinnest and suits_cell_modes(self.space)
+        is_faster = thinnest < thickest < 5 * thinnest and self._suits_cell_modes
         return "cell-modes" if is_faster else "fast-diagonalisation"
